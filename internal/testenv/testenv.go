@@ -1,0 +1,56 @@
+// Package testenv finds what tests need from outside the repository: the
+// real traces and peer programs. Without them a test skips, except in CI,
+// where it fails.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+// Root returns the repository's top folder.
+func Root(t testing.TB) string {
+	t.Helper()
+	dir, err := os.Getwd()
+	for err == nil && dir != filepath.Dir(dir) {
+		if _, missing := os.Stat(filepath.Join(dir, "go.mod")); missing == nil {
+			return dir
+		}
+		dir = filepath.Dir(dir)
+	}
+	t.Fatal("no go.mod above the working directory")
+	return ""
+}
+
+// Trace returns the path of a real trace, such as "captures/mpls.pcap.gz".
+// These are other people's data and sit beside the repository.
+func Trace(t testing.TB, name string) string {
+	t.Helper()
+	path := filepath.Join(Root(t), "..", "shared", "traces", filepath.FromSlash(name))
+	if _, err := os.Stat(path); err != nil {
+		absent(t, "the real trace "+name)
+	}
+	return path
+}
+
+// Program returns the path of the first of the named programs that is installed.
+func Program(t testing.TB, names ...string) string {
+	t.Helper()
+	for _, name := range names {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	absent(t, "the program "+names[0])
+	return ""
+}
+
+func absent(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("TRACEQ_NO_SKIP") != "" {
+		t.Fatalf("%s is absent, and TRACEQ_NO_SKIP is set", what)
+	}
+	t.Skipf("skipped: %s is absent", what)
+}

@@ -1,0 +1,114 @@
+// Package trace is the vocabulary that the rest of traceq shares: packets in
+// columns, the store that holds them, units, warnings and input errors.
+//
+// A trace is decoded once into a [Store] and then walked as often as needed.
+// Times are int64 nanoseconds throughout, because a float64 of epoch seconds
+// keeps only about 240 ns. In results, a float64 that is not known is NaN.
+package trace
+
+// Columns is a set of the optional columns of a [Batch]. Times are always
+// present.
+type Columns uint8
+
+// The columns of a trace.
+const (
+	Times   Columns = 0
+	Lengths Columns = 1 << (iota - 1)
+	Flows
+	Marks
+	AllColumns = Lengths | Flows | Marks
+)
+
+// A Batch is a run of packets in columns. Every column is as long as Times,
+// or nil when the trace lacks it or it was not asked for.
+type Batch struct {
+	Times   []int64  // nanoseconds, since the Unix epoch if the input says so
+	Lengths []uint32 // bytes on the wire
+	Flows   []uint32 // numbers in the store's [FlowTable]
+	Marks   []bool   // whether the packet matched the marking filter
+}
+
+// NewBatch returns an empty batch with the given columns and room for
+// capacity packets.
+func NewBatch(columns Columns, capacity int) Batch {
+	b := Batch{Times: make([]int64, 0, capacity)}
+	if columns&Lengths != 0 {
+		b.Lengths = make([]uint32, 0, capacity)
+	}
+	if columns&Flows != 0 {
+		b.Flows = make([]uint32, 0, capacity)
+	}
+	if columns&Marks != 0 {
+		b.Marks = make([]bool, 0, capacity)
+	}
+	return b
+}
+
+// Len returns the number of packets.
+func (b Batch) Len() int { return len(b.Times) }
+
+// Columns returns the columns that b has.
+func (b Batch) Columns() Columns {
+	var c Columns
+	if b.Lengths != nil {
+		c |= Lengths
+	}
+	if b.Flows != nil {
+		c |= Flows
+	}
+	if b.Marks != nil {
+		c |= Marks
+	}
+	return c
+}
+
+// Slice returns packets from up to but not including to, sharing b's memory.
+func (b Batch) Slice(from, to int) Batch {
+	b.Times = b.Times[from:to]
+	if b.Lengths != nil {
+		b.Lengths = b.Lengths[from:to]
+	}
+	if b.Flows != nil {
+		b.Flows = b.Flows[from:to]
+	}
+	if b.Marks != nil {
+		b.Marks = b.Marks[from:to]
+	}
+	return b
+}
+
+// extend appends more's packets to the columns that b has.
+func (b *Batch) extend(more Batch) {
+	b.Times = append(b.Times, more.Times...)
+	if b.Lengths != nil {
+		b.Lengths = append(b.Lengths, more.Lengths...)
+	}
+	if b.Flows != nil {
+		b.Flows = append(b.Flows, more.Flows...)
+	}
+	if b.Marks != nil {
+		b.Marks = append(b.Marks, more.Marks...)
+	}
+}
+
+// push appends packet i of source to the columns that b has.
+func (b *Batch) push(source *Batch, i int) {
+	b.Times = append(b.Times, source.Times[i])
+	if b.Lengths != nil {
+		b.Lengths = append(b.Lengths, source.Lengths[i])
+	}
+	if b.Flows != nil {
+		b.Flows = append(b.Flows, source.Flows[i])
+	}
+	if b.Marks != nil {
+		b.Marks = append(b.Marks, source.Marks[i])
+	}
+}
+
+// holds reports whether b has the given columns, each as long as Times.
+func (b Batch) holds(columns Columns) bool {
+	n := b.Len()
+	return (columns&Lengths == 0 || len(b.Lengths) == n) &&
+		(columns&Flows == 0 || len(b.Flows) == n) &&
+		(columns&Marks == 0 || len(b.Marks) == n)
+}

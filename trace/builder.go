@@ -1,0 +1,151 @@
+package trace
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+)
+
+// BuilderOptions describe the store to build.
+type BuilderOptions struct {
+	Columns      Columns
+	MemoryBudget int64  // bytes; 0 means [DefaultMemoryBudget]
+	TempDir      string // where to spill; "" means the system's
+}
+
+// A Builder collects packets in any order and yields a [Store] in time
+// order, within a fixed amount of memory. Packets with equal times keep the
+// order in which they came.
+type Builder struct {
+	columns    Columns
+	storage    *storage
+	chunks     []chunk
+	pending    Batch
+	sorter     sorter
+	latest     int64
+	outOfOrder int
+}
+
+// NewBuilder returns an empty builder. End it with Finish or Discard.
+func NewBuilder(opt BuilderOptions) *Builder {
+	return newBuilder(opt.Columns, &storage{budget: cmp.Or(opt.MemoryBudget, DefaultMemoryBudget), dir: opt.TempDir})
+}
+
+func newBuilder(columns Columns, s *storage) *Builder {
+	return &Builder{columns: columns, storage: s, pending: NewBatch(columns, chunkPackets), latest: math.MinInt64}
+}
+
+// Append copies the packets of b, which must have the builder's columns.
+func (w *Builder) Append(b Batch) error {
+	if !b.holds(w.columns) {
+		return errors.New("trace: a column of the batch is missing or has the wrong length")
+	}
+	latest, late := w.latest, 0
+	for _, t := range b.Times {
+		if t < latest {
+			late++
+		} else {
+			latest = t
+		}
+	}
+	w.latest, w.outOfOrder = latest, w.outOfOrder+late
+	return w.add(b)
+}
+
+// NextSource says that the packets to come are from another file, so that a
+// step back in time there is a merge and does not count as disorder.
+func (w *Builder) NextSource() { w.latest = math.MinInt64 }
+
+func (w *Builder) add(b Batch) error {
+	b = b.only(w.columns)
+	for b.Len() > 0 {
+		n := min(b.Len(), chunkPackets-w.pending.Len())
+		var err error
+		if n == chunkPackets {
+			err = w.seal(b.Slice(0, n))
+		} else {
+			w.pending.extend(b.Slice(0, n))
+			err = w.flushIfFull()
+		}
+		if err != nil {
+			return err
+		}
+		b = b.Slice(n, b.Len())
+	}
+	return nil
+}
+
+func (b Batch) only(columns Columns) Batch {
+	if columns&Lengths == 0 {
+		b.Lengths = nil
+	}
+	if columns&Flows == 0 {
+		b.Flows = nil
+	}
+	if columns&Marks == 0 {
+		b.Marks = nil
+	}
+	return b
+}
+
+func (w *Builder) flushIfFull() error {
+	if w.pending.Len() < chunkPackets {
+		return nil
+	}
+	return w.flush()
+}
+
+func (w *Builder) flush() error {
+	if w.pending.Len() == 0 {
+		return nil
+	}
+	err := w.seal(w.pending)
+	w.pending = w.pending.Slice(0, 0)
+	return err
+}
+
+func (w *Builder) seal(b Batch) error {
+	c, ordered := describe(b)
+	if !ordered {
+		b = w.sorter.sorted(b)
+		c, _ = describe(b)
+	}
+	if err := w.storage.put(&c, b); err != nil {
+		return err
+	}
+	w.chunks = append(w.chunks, c)
+	return nil
+}
+
+// Finish puts the packets in order and returns them with what is known of
+// their source. The caller closes the store. On an error nothing is left to
+// close.
+func (w *Builder) Finish(ctx context.Context, source Source) (*Store, error) {
+	err := w.flush()
+	if err == nil {
+		w.chunks, err = mergeChunks(ctx, w.chunks, w.columns, w.storage)
+	}
+	if err == nil && len(w.chunks) > 0 && w.chunks[len(w.chunks)-1].last-w.chunks[0].first < 0 {
+		err = errors.New("the packets span more than 292 years, so some of their times are corrupt")
+	}
+	if err != nil {
+		w.Discard()
+		return nil, err
+	}
+	return newStore(w, source), nil
+}
+
+// Discard abandons an unfinished builder and its temporary file.
+func (w *Builder) Discard() {
+	_ = w.storage.close() // nothing in the file is wanted
+}
+
+// FromBatch returns an in-memory store of b's packets, in time order.
+func FromBatch(b Batch) (*Store, error) {
+	w := NewBuilder(BuilderOptions{Columns: b.Columns(), MemoryBudget: math.MaxInt64})
+	if err := w.Append(b); err != nil {
+		return nil, err
+	}
+	return w.Finish(context.Background(), Source{})
+}

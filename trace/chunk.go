@@ -1,0 +1,214 @@
+package trace
+
+import (
+	"math"
+	"unsafe"
+)
+
+// chunkPackets is the most that a chunk holds: decoded, it stays in a
+// core's second-level cache.
+const chunkPackets = 1 << 14
+
+// A chunk is a run of packets in time order, packed column after column:
+// gaps, lengths, flows, marks. Each column has the narrowest width that its
+// values allow, which is 8 to 10 bytes a packet on ordinary traces.
+type chunk struct {
+	packets     int
+	first, last int64
+	bytes       uint64 // sum of lengths
+	tick        uint64 // greatest common divisor of the gaps
+
+	gapWidth, lengthWidth, flowWidth, markWidth int
+
+	data   []byte // nil when spilled
+	offset int64  // in the spill file
+}
+
+// layout returns where each column starts and where the last one ends.
+// Columns start on multiples of 8 so that they can be viewed in place.
+func (c *chunk) layout() (lengths, flows, marks, end int) {
+	span := func(width int) int { return (width*c.packets + 7) &^ 7 }
+	lengths = span(c.gapWidth)
+	flows = lengths + span(c.lengthWidth)
+	marks = flows + span(c.flowWidth)
+	return lengths, flows, marks, marks + span(c.markWidth)
+}
+
+// view reinterprets packed bytes. Chunks never leave the process, so native
+// byte order is safe.
+func view[T uint16 | uint32 | uint64 | bool](data []byte, n int) []T {
+	var zero T
+	_ = data[n*int(unsafe.Sizeof(zero))-1]
+	return unsafe.Slice((*T)(unsafe.Pointer(&data[0])), n)
+}
+
+// describe measures b, which is not empty. It reports false if b is not in
+// time order.
+func describe(b Batch) (c chunk, ordered bool) {
+	c = chunk{packets: b.Len(), first: b.Times[0], last: b.Times[b.Len()-1], gapWidth: 4}
+	previous := c.first
+	var gapBits uint64
+	for _, t := range b.Times {
+		if t < previous {
+			return c, false
+		}
+		gapBits |= uint64(t - previous)
+		previous = t
+	}
+	if gapBits > math.MaxUint32 {
+		c.gapWidth = 8
+	}
+	c.lengthWidth, c.bytes = measure(b.Lengths)
+	c.flowWidth, _ = measure(b.Flows)
+	if b.Marks != nil {
+		c.markWidth = 1
+	}
+	return c, true
+}
+
+func measure(values []uint32) (width int, sum uint64) {
+	if values == nil {
+		return 0, 0
+	}
+	var bits uint32
+	for _, v := range values {
+		bits |= v
+		sum += uint64(v)
+	}
+	if bits > math.MaxUint16 {
+		return 4, sum
+	}
+	return 2, sum
+}
+
+// pack writes b, which describe has measured, into data.
+func (c *chunk) pack(b Batch, data []byte) {
+	lengths, flows, marks, _ := c.layout()
+	if c.gapWidth == 4 {
+		gaps := view[uint32](data, c.packets)
+		packGaps(gaps, b.Times)
+		c.tick = commonDivisor32(gaps)
+	} else {
+		gaps := view[uint64](data, c.packets)
+		packGaps(gaps, b.Times)
+		for _, gap := range gaps {
+			c.tick = gcd(gap, c.tick)
+		}
+	}
+	packValues(data[lengths:], c.lengthWidth, b.Lengths)
+	packValues(data[flows:], c.flowWidth, b.Flows)
+	if c.markWidth != 0 {
+		copy(view[bool](data[marks:], c.packets), b.Marks)
+	}
+}
+
+// unpack fills the columns that b has, which must have room for the chunk.
+func (c *chunk) unpack(data []byte, b *Batch) {
+	lengths, flows, marks, _ := c.layout()
+	*b = b.Slice(0, c.packets)
+	if c.gapWidth == 4 {
+		unpackGaps(b.Times, view[uint32](data, c.packets), c.first)
+	} else {
+		unpackGaps(b.Times, view[uint64](data, c.packets), c.first)
+	}
+	if b.Lengths != nil {
+		unpackValues(b.Lengths, data[lengths:], c.lengthWidth)
+	}
+	if b.Flows != nil {
+		unpackValues(b.Flows, data[flows:], c.flowWidth)
+	}
+	if b.Marks != nil {
+		copy(b.Marks, view[bool](data[marks:], c.packets))
+	}
+}
+
+// needed returns how many leading bytes of the chunk hold the given columns.
+func (c *chunk) needed(columns Columns) int {
+	lengths, flows, marks, end := c.layout()
+	switch {
+	case columns&Marks != 0:
+		return end
+	case columns&Flows != 0:
+		return marks
+	case columns&Lengths != 0:
+		return flows
+	}
+	return lengths
+}
+
+func packGaps[T uint32 | uint64](gaps []T, times []int64) {
+	gaps = gaps[:len(times)]
+	previous := times[0]
+	for i, t := range times {
+		gaps[i] = T(t - previous)
+		previous = t
+	}
+}
+
+func unpackGaps[T uint32 | uint64](times []int64, gaps []T, t int64) {
+	times = times[:len(gaps)]
+	for len(gaps) >= 4 && len(times) >= 4 {
+		a := t + int64(gaps[0])
+		b := a + int64(gaps[1])
+		c := b + int64(gaps[2])
+		t = c + int64(gaps[3])
+		times[0], times[1], times[2], times[3] = a, b, c, t
+		gaps, times = gaps[4:], times[4:]
+	}
+	for i, gap := range gaps {
+		t += int64(gap)
+		times[i] = t
+	}
+}
+
+func packValues(data []byte, width int, values []uint32) {
+	switch width {
+	case 2:
+		narrow := view[uint16](data, len(values))[:len(values)]
+		for i, v := range values {
+			narrow[i] = uint16(v)
+		}
+	case 4:
+		copy(view[uint32](data, len(values)), values)
+	}
+}
+
+func unpackValues(values []uint32, data []byte, width int) {
+	if width == 4 {
+		copy(values, view[uint32](data, len(values)))
+		return
+	}
+	narrow := view[uint16](data, len(values))
+	for len(narrow) >= 4 && len(values) >= 4 {
+		values[0], values[1] = uint32(narrow[0]), uint32(narrow[1])
+		values[2], values[3] = uint32(narrow[2]), uint32(narrow[3])
+		narrow, values = narrow[4:], values[4:]
+	}
+	for i, v := range narrow {
+		values[i] = uint32(v)
+	}
+}
+
+func gcd(a, b uint64) uint64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// commonDivisor32 avoids a division per gap: with m = ⌈2⁶⁴/d⌉, d divides a
+// 32-bit n exactly when n·m mod 2⁶⁴ < m (Lemire, Kaser and Kurz 2019).
+func commonDivisor32(gaps []uint32) uint64 {
+	var divisor uint64
+	m := uint64(1)
+	for _, gap := range gaps {
+		if uint64(gap)*m < m {
+			continue
+		}
+		if divisor = gcd(uint64(gap), divisor); divisor == 1 {
+			break
+		}
+		m = math.MaxUint64/divisor + 1
+	}
+	return divisor
+}

@@ -1,0 +1,105 @@
+package trace
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+)
+
+// DefaultMemoryBudget is how many bytes of packets a store keeps in memory
+// unless told otherwise. It holds 10 million packets with their flows.
+const DefaultMemoryBudget = 96 << 20
+
+// storage keeps chunks in memory up to a budget and in a file beyond it.
+type storage struct {
+	budget, held int64
+	dir          string
+	file         *os.File
+	named        bool // the file could not be unlinked while open
+	fileSize     int64
+	scratch      []byte
+}
+
+// put packs b, which c describes, and records in c where it went.
+func (s *storage) put(c *chunk, b Batch) error {
+	_, _, _, size := c.layout()
+	if s.held+int64(size) <= s.budget {
+		c.data = make([]byte, size)
+		s.held += int64(size)
+		c.pack(b, c.data)
+		return nil
+	}
+	if err := s.openFile(); err != nil {
+		return s.spillError(err)
+	}
+	if len(s.scratch) < size {
+		s.scratch = make([]byte, size)
+	}
+	c.pack(b, s.scratch)
+	c.offset = s.fileSize
+	if _, err := s.file.WriteAt(s.scratch[:size], c.offset); err != nil {
+		return s.spillError(err)
+	}
+	s.fileSize += int64(size)
+	return nil
+}
+
+func (s *storage) openFile() error {
+	if s.file != nil {
+		return nil
+	}
+	file, err := os.CreateTemp(s.dir, "traceq-*.spill")
+	if err != nil {
+		return err
+	}
+	// Unlinked at once, the file cannot outlive even a killed process.
+	s.file, s.named = file, os.Remove(file.Name()) != nil
+	return nil
+}
+
+func (s *storage) spillError(err error) error {
+	var pathError *fs.PathError
+	if errors.As(err, &pathError) {
+		err = pathError.Err
+	}
+	return fmt.Errorf("the trace exceeds the memory budget and cannot spill to %s: %w\n(raise --memory, or give a folder with room as --temp-dir)",
+		cmp.Or(s.dir, os.TempDir()), err)
+}
+
+// get unpacks c into b. A spilled chunk is read through *scratch, so that
+// several goroutines can read at once.
+func (s *storage) get(c *chunk, b *Batch, scratch *[]byte) error {
+	data := c.data
+	if data == nil {
+		size := c.needed(b.Columns())
+		if len(*scratch) < size {
+			*scratch = make([]byte, size)
+		}
+		data = (*scratch)[:size]
+		if _, err := s.file.ReadAt(data, c.offset); err != nil {
+			return fmt.Errorf("reading back the spilled trace: %w", err)
+		}
+	}
+	c.unpack(data, b)
+	return nil
+}
+
+// release returns a chunk's memory to the budget.
+func (s *storage) release(c *chunk) {
+	s.held -= int64(len(c.data))
+	c.data = nil
+}
+
+func (s *storage) close() error {
+	if s.file == nil {
+		return nil
+	}
+	err := s.file.Close()
+	if s.named {
+		err = errors.Join(err, os.Remove(s.file.Name()))
+	}
+	s.file = nil
+	return err
+}

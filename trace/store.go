@@ -1,0 +1,233 @@
+package trace
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"sync"
+)
+
+// A Store holds a trace in time order. It never changes, and any number of
+// goroutines may walk it at once.
+type Store struct {
+	whole *wholeStore
+
+	from, to    int // the packets in view
+	first, last int64
+	bytes       uint64 // without overhead
+	overhead    uint32
+}
+
+// wholeStore is what all views of one trace share.
+type wholeStore struct {
+	columns    Columns
+	storage    *storage
+	chunks     []chunk
+	starts     []int // index of each chunk's first packet
+	tick       int64
+	outOfOrder int
+	source     Source
+}
+
+func newStore(w *Builder, source Source) *Store {
+	whole := &wholeStore{columns: w.columns, storage: w.storage, chunks: w.chunks, outOfOrder: w.outOfOrder, source: source}
+	s := &Store{whole: whole}
+	var tick uint64
+	for i, c := range w.chunks {
+		if i == 0 {
+			s.first = c.first
+		}
+		whole.starts = append(whole.starts, s.to)
+		s.to += c.packets
+		s.bytes += c.bytes
+		s.last = c.last
+		tick = gcd(gcd(tick, c.tick), uint64(c.first-s.first))
+	}
+	whole.tick = believableTick(int64(tick), s)
+	return s
+}
+
+// believableTick returns the gaps' common divisor unless chance or a
+// constant rate explains it, and the format's resolution otherwise.
+func believableTick(divisor int64, s *Store) int64 {
+	const fewestPackets = 32
+	constantRate := divisor > 0 && (s.last-s.first)/divisor == int64(s.Len()-1)
+	if divisor == 0 || constantRate || s.Len() < fewestPackets {
+		divisor = 1
+	}
+	return max(divisor, int64(s.whole.source.Resolution))
+}
+
+// Close frees the temporary file, if any, of the store and all its views.
+func (s *Store) Close() error { return s.whole.storage.close() }
+
+// Len returns the number of packets.
+func (s *Store) Len() int { return s.to - s.from }
+
+// Has reports whether the trace has all the given columns.
+func (s *Store) Has(columns Columns) bool { return s.whole.columns&columns == columns }
+
+// First returns the earliest packet's time in nanoseconds.
+func (s *Store) First() int64 { return s.first }
+
+// Last returns the latest packet's time in nanoseconds.
+func (s *Store) Last() int64 { return s.last }
+
+// Seconds returns the time from the earliest packet to the latest.
+func (s *Store) Seconds() float64 { return float64(s.last-s.first) / 1e9 }
+
+// Tick returns the step of the trace's clock in nanoseconds, at least 1: the
+// common divisor of the gaps, or the format's resolution if that is coarser.
+func (s *Store) Tick() int64 { return s.whole.tick }
+
+// Bytes returns the sum of the lengths, with any overhead.
+func (s *Store) Bytes() uint64 { return s.bytes + uint64(s.overhead)*uint64(s.Len()) }
+
+// ArrivalRate returns packets / duration, per second. It is NaN when the
+// trace has no duration.
+func (s *Store) ArrivalRate() float64 {
+	if s.last == s.first {
+		return math.NaN()
+	}
+	return float64(s.Len()) / s.Seconds()
+}
+
+// BitRate returns 8 × bytes / duration, in bits per second. It is NaN when
+// the trace has no duration or no lengths.
+func (s *Store) BitRate() float64 {
+	if s.last == s.first || !s.Has(Lengths) {
+		return math.NaN()
+	}
+	return 8 * float64(s.Bytes()) / s.Seconds()
+}
+
+// OutOfOrder returns how many packets of the whole trace came after a packet
+// with a later time.
+func (s *Store) OutOfOrder() int { return s.whole.outOfOrder }
+
+// Source returns what is known of where the packets came from.
+func (s *Store) Source() Source { return s.whole.source }
+
+// WithOverhead returns a view in which every packet is longer by the given
+// bytes, as a link that adds framing sees it.
+func (s *Store) WithOverhead(bytes uint32) *Store {
+	longer := *s
+	if s.Has(Lengths) {
+		longer.overhead += bytes
+	}
+	return &longer
+}
+
+type walkBuffer struct {
+	batch   Batch
+	scratch []byte
+}
+
+var walkBuffers = sync.Pool{New: func() any { return &walkBuffer{batch: NewBatch(AllColumns, chunkPackets)} }}
+
+// Walk calls visit with successive batches, none empty, and stops at the
+// first error. A batch has those of the given columns that the trace has.
+// Visit may change it, but its memory is reused after the call. Batches are
+// cut at the same packets on every machine.
+func (s *Store) Walk(ctx context.Context, columns Columns, visit func(Batch) error) error {
+	whole := s.whole
+	buffer := walkBuffers.Get().(*walkBuffer)
+	defer walkBuffers.Put(buffer)
+	batch := buffer.batch.only(columns & whole.columns)
+	for i, at := whole.chunkAt(s.from), s.from; at < s.to; i++ {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := whole.storage.get(&whole.chunks[i], &batch, &buffer.scratch); err != nil {
+			return err
+		}
+		part := batch.Slice(at-whole.starts[i], min(s.to-whole.starts[i], batch.Len()))
+		if s.overhead != 0 {
+			for j := range part.Lengths {
+				part.Lengths[j] += s.overhead
+			}
+		}
+		at += part.Len()
+		if err := visit(part); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *wholeStore) chunkAt(packet int) int {
+	return sort.SearchInts(w.starts, packet+1) - 1
+}
+
+// Collect copies the whole view into one batch. It is meant for a short
+// [Store.Slice].
+func (s *Store) Collect(ctx context.Context, columns Columns) (Batch, error) {
+	all := NewBatch(columns&s.whole.columns, s.Len())
+	err := s.Walk(ctx, columns, func(b Batch) error {
+		all.extend(b)
+		return nil
+	})
+	return all, err
+}
+
+// Slice returns a view of packets from up to but not including to. It
+// decodes only the two chunks at the ends.
+func (s *Store) Slice(from, to int) (*Store, error) {
+	if from < 0 || to < from || to > s.Len() {
+		return nil, fmt.Errorf("trace: packets %d to %d are outside a trace of %d", from, to, s.Len())
+	}
+	whole := s.whole
+	part := &Store{whole: whole, from: s.from + from, to: s.from + to, overhead: s.overhead}
+	for i, at := whole.chunkAt(part.from), part.from; at < part.to; i++ {
+		c := whole.chunks[i]
+		end := min(part.to, whole.starts[i]+c.packets)
+		if end-at < c.packets {
+			piece := Store{whole: whole, from: at, to: end}
+			err := piece.Walk(context.Background(), Lengths, func(b Batch) error {
+				c.first, c.last = b.Times[0], b.Times[b.Len()-1]
+				_, c.bytes = measure(b.Lengths)
+				return nil
+			})
+			if err != nil {
+				return nil, err
+			}
+		}
+		if at == part.from {
+			part.first = c.first
+		}
+		part.last, part.bytes, at = c.last, part.bytes+c.bytes, end
+	}
+	return part, nil
+}
+
+// Search returns the number of packets earlier than time t.
+func (s *Store) Search(t int64) (int, error) {
+	whole := s.whole
+	i := sort.Search(len(whole.chunks), func(i int) bool { return whole.chunks[i].last >= t })
+	if i == len(whole.chunks) {
+		return s.Len(), nil
+	}
+	index := whole.starts[i]
+	piece := Store{whole: whole, from: index, to: index + whole.chunks[i].packets}
+	err := piece.Walk(context.Background(), Times, func(b Batch) error {
+		earlier, _ := slices.BinarySearch(b.Times, t)
+		index += earlier
+		return nil
+	})
+	return min(max(index, s.from), s.to) - s.from, err
+}
+
+// Between returns a view of the packets with from ≤ time < to.
+func (s *Store) Between(from, to int64) (*Store, error) {
+	i, err := s.Search(from)
+	if err != nil {
+		return nil, err
+	}
+	j, err := s.Search(to)
+	if err != nil {
+		return nil, err
+	}
+	return s.Slice(i, max(i, j))
+}
