@@ -1,0 +1,77 @@
+package model
+
+import "math"
+
+// A SteadyState is a queue's behaviour in the long run. Delays and waits are
+// those of the packets that are let in.
+type SteadyState struct {
+	Stable      bool    `json:"stable"`      // false if the queue grows without bound
+	Utilization float64 `json:"utilization"` // ρ = λs/c, which may exceed 1
+
+	MeanInSystem float64 `json:"mean_in_system"` // N
+	MeanWaiting  float64 `json:"mean_waiting"`   // Nw
+	MeanDelayS   float64 `json:"mean_delay_s"`   // T
+	MeanWaitS    float64 `json:"mean_wait_s"`    // W
+	StdInSystem  float64 `json:"std_in_system"`
+	StdWaiting   float64 `json:"std_waiting"`
+	StdDelayS    float64 `json:"std_delay_s"`
+	StdWaitS     float64 `json:"std_wait_s"`
+
+	PWait         float64 `json:"p_wait"`  // share of the packets let in that must wait
+	PBlock        float64 `json:"p_block"` // share of arrivals turned away
+	ThroughputPPS float64 `json:"throughput_pps"`
+
+	occupancy *occupancy // nil where only moments are known
+	delay     *delayLaw  // likewise
+}
+
+// overloaded is the state of an unbounded queue with ρ ≥ 1.
+func overloaded(rho, serviceTime float64, servers int) SteadyState {
+	inf := math.Inf(1)
+	return SteadyState{
+		Utilization:  rho,
+		MeanInSystem: inf, MeanWaiting: inf, MeanDelayS: inf, MeanWaitS: inf,
+		StdInSystem: inf, StdWaiting: inf, StdDelayS: inf, StdWaitS: inf,
+		PWait: 1, ThroughputPPS: float64(servers) / serviceTime,
+	}
+}
+
+// PExactly returns P[N = n]. Like the other probabilities and quantiles of N,
+// it is NaN for an unstable queue and for M/D/1, M/G/1 and G/G/1.
+func (q SteadyState) PExactly(n int) float64 { return q.pBetween(float64(n), float64(n)+1) }
+
+// PAtMost returns P[N ≤ n].
+func (q SteadyState) PAtMost(n int) float64 { return q.pBetween(0, float64(n)+1) }
+
+// PAbove returns P[N > n], the chance that a buffer of n packets spills over.
+// It keeps its digits where 1 − P[N ≤ n] would round to zero.
+func (q SteadyState) PAbove(n int) float64 { return q.pBetween(float64(n)+1, math.Inf(1)) }
+
+func (q SteadyState) pBetween(from, to float64) float64 {
+	if q.occupancy == nil {
+		return math.NaN()
+	}
+	return q.occupancy.between(from, to)
+}
+
+// DelayTail returns P[T > seconds]. It is NaN except for a stable M/M/1 or
+// M/M/c queue.
+func (q SteadyState) DelayTail(seconds float64) float64 {
+	if q.delay == nil {
+		return math.NaN()
+	}
+	return q.delay.tail(seconds)
+}
+
+// DelayQuantile returns the delay in seconds that a share p of the packets do
+// not exceed: p = 0.99 gives the 99th percentile. It is +Inf for an unstable
+// queue, and otherwise NaN except for M/M/1 and M/M/c.
+func (q SteadyState) DelayQuantile(p float64) float64 {
+	switch {
+	case math.IsInf(q.MeanDelayS, 1):
+		return q.MeanDelayS
+	case q.delay == nil || !(p >= 0 && p <= 1):
+		return math.NaN()
+	}
+	return q.delay.quantile(p)
+}
