@@ -1,0 +1,106 @@
+package replay
+
+import (
+	"context"
+	"sort"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// A history finds the lengths of earlier packets again. A queue with no limit
+// holds a run of the trace, so the store can stand in for the queue's memory.
+type history struct {
+	store   *trace.Store
+	batches []pastBatch
+	current []uint32 // the lengths of the last batch
+}
+
+type pastBatch struct {
+	from, to    int
+	bytesBefore uint64
+}
+
+func (h *history) add(b trace.Batch, bytesBefore uint64) {
+	from := 0
+	if len(h.batches) > 0 {
+		from = h.batches[len(h.batches)-1].to
+	}
+	h.batches = append(h.batches, pastBatch{from, from + b.Len(), bytesBefore})
+	h.current = b.Lengths
+}
+
+// lengths returns those of a batch, in the memory of reuse.
+func (h *history) lengths(ctx context.Context, batch int, reuse []uint32) ([]uint32, error) {
+	lengths := reuse[:0]
+	if batch == len(h.batches)-1 {
+		return append(lengths, h.current...), nil
+	}
+	part, err := h.store.Slice(h.batches[batch].from, h.batches[batch].to)
+	if err != nil {
+		return nil, err
+	}
+	err = part.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
+		lengths = append(lengths, b.Lengths...)
+		return nil
+	})
+	return lengths, err
+}
+
+// A backlogRecord finds the most that a buffer with no limit held. That is the
+// unsent work plus the sent part of the packet in service, so it is looked up
+// only when the work comes within one packet of the record.
+type backlogRecord struct {
+	largest uint64
+
+	// A cursor that trails the packet in service:
+	lengths     []uint32 // of the batch that it is in
+	next        int
+	bytesBefore uint64 // of the trace before lengths[next]
+}
+
+// threshold returns the work up to which no record is possible.
+func (r *backlogRecord) threshold(longest uint32) float64 {
+	return nanobits(r.largest) - nanobits(uint64(longest))
+}
+
+func (r *backlogRecord) update(ctx context.Context, past *history, k *block, delays []float64) error {
+	arrived, threshold := k.bytesBefore, r.threshold(k.longest)
+	for i, work := range delays {
+		arrived += uint64(k.Lengths[i])
+		if work <= threshold || work == k.sizes[i] {
+			continue
+		}
+		for !r.advance(arrived, work) {
+			if err := r.seek(ctx, past, arrived, work); err != nil {
+				return err
+			}
+		}
+		if backlog := arrived - r.bytesBefore; backlog > r.largest {
+			r.largest = backlog
+			threshold = r.threshold(k.longest)
+		}
+	}
+	return nil
+}
+
+// advance moves the cursor to the packet in service, the first whose followers
+// do not account for all the work. It reports false if the batch ends first.
+func (r *backlogRecord) advance(arrived uint64, work float64) bool {
+	next, before := r.next, r.bytesBefore
+	for next < len(r.lengths) && nanobits(arrived-before-uint64(r.lengths[next])) >= work {
+		before += uint64(r.lengths[next])
+		next++
+	}
+	r.next, r.bytesBefore = next, before
+	return next < len(r.lengths)
+}
+
+// seek moves the cursor to the start of the batch of the packet in service.
+func (r *backlogRecord) seek(ctx context.Context, past *history, arrived uint64, work float64) (err error) {
+	batch := sort.Search(len(past.batches)-1, func(i int) bool {
+		return nanobits(arrived-past.batches[i+1].bytesBefore) < work
+	})
+	r.next, r.bytesBefore = 0, past.batches[batch].bytesBefore
+	r.lengths, err = past.lengths(ctx, batch, r.lengths)
+	return err
+}
