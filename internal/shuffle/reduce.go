@@ -1,0 +1,173 @@
+package shuffle
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"github.com/traceq/traceq/trace"
+)
+
+const (
+	// mostPackets is the longest trace that is shuffled whole.
+	mostPackets = 150_000
+	// silence is the gap, in mean gaps, from which gaps are too rare to be
+	// left to a sample, and too long to be missed.
+	silence = 300
+)
+
+// A reduction is a trace made small enough to shuffle many times. A short
+// trace is its own sample, and has no groups.
+//
+// A long one is seen at two resolutions, whose waits add up as the variances
+// do in Kingman's formula: packet by packet in a sample of stretches, and as
+// a whole in groups of packets.
+type reduction struct {
+	wait float64 // the mean wait of the whole trace, exact
+
+	stretch int      // packets in each stretch of the sample
+	sample  sequence // with the time of the silences spread evenly
+
+	group    int // packets in each group
+	groups   sequence
+	evenWork []float32 // per group, the mean work
+	silences []float32 // per group, its silences and an even share of all other time
+}
+
+func reduce(ctx context.Context, s *trace.Store, utilization float64, limit int, random *rand.Rand) (*reduction, error) {
+	n := s.Len()
+	r := &reduction{group: 1, stretch: n}
+	for n > limit*r.group {
+		r.group *= 10
+		r.stretch = 3 * r.group
+	}
+	sampled := chooseStretches(n/r.stretch, limit/r.stretch, random)
+	var t totals
+	done := 0
+	err := walkPackets(ctx, s, utilization, func(work, gaps []float64) {
+		for len(work) > 0 {
+			step := len(work)
+			if r.group > 1 {
+				step = min(step, r.group-done%r.group)
+			}
+			if len(sampled) > 0 && done/r.stretch > sampled[0] {
+				sampled = sampled[1:]
+			}
+			if len(sampled) > 0 && done/r.stretch == sampled[0] {
+				r.sample.add(work[:step], gaps[:step])
+			}
+			t.add(work[:step], gaps[:step], silence/utilization)
+			work, gaps, done = work[step:], gaps[step:], done+step
+			if r.group > 1 && (done%r.group == 0 || done == n) {
+				r.groups.add([]float64{t.work}, []float64{t.gaps})
+				r.silences = append(r.silences, float32(t.silences))
+				t.work, t.gaps, t.silences = 0, 0, 0
+			}
+		}
+	})
+	r.wait = t.waits / float64(n)
+	if err == nil && r.group > 1 {
+		r.separateSilences(n, utilization)
+	}
+	return r, err
+}
+
+// totals follow the queue of the whole trace, and add up the current group.
+type totals struct{ backlog, waits, work, gaps, silences float64 }
+
+func (t *totals) add(work, gaps []float64, shortestSilence float64) {
+	backlog, waits, allWork, allGaps := t.backlog, t.waits, t.work, t.gaps
+	work = work[:len(gaps)]
+	for i, gap := range gaps {
+		waits += backlog
+		backlog = positive(backlog + (work[i] - gap))
+		allWork, allGaps = allWork+work[i], allGaps+gap
+		if gap > shortestSilence {
+			t.silences += gap
+		}
+	}
+	t.backlog, t.waits, t.work, t.gaps = backlog, waits, allWork, allGaps
+}
+
+func (q *sequence) add(work, gaps []float64) {
+	for i := range work {
+		q.work, q.gaps = append(q.work, float32(work[i])), append(q.gaps, float32(gaps[i]))
+	}
+}
+
+// chooseStretches picks one stretch from each equal part of the trace.
+func chooseStretches(stretches, most int, random *rand.Rand) []int {
+	chosen := make([]int, max(min(stretches, most), 1))
+	for i := range chosen {
+		from, to := i*stretches/len(chosen), (i+1)*stretches/len(chosen)
+		chosen[i] = from + random.IntN(to-from)
+	}
+	return chosen
+}
+
+// walkPackets gives each packet's service time and the gap after it, in mean
+// service times. The last packet has no gap.
+func walkPackets(ctx context.Context, s *trace.Store, utilization float64, visit func(work, gaps []float64)) error {
+	perByte := float64(s.Len()) / float64(s.Bytes())
+	perNanosecond := float64(s.Len()) / float64(s.Last()-s.First()) / utilization
+	var work, gaps []float64
+	var lastTime int64
+	var lastWork float64
+	skip := 1 // nothing comes before the first packet
+	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
+		if cap(work) < b.Len() {
+			work, gaps = make([]float64, b.Len()), make([]float64, b.Len())
+		}
+		work, gaps, lengths := work[:len(b.Times)], gaps[:len(b.Times)], b.Lengths[:len(b.Times)]
+		time, service := lastTime, lastWork
+		for i, t := range b.Times {
+			work[i], gaps[i] = service, float64(t-time)*perNanosecond
+			time, service = t, float64(lengths[i])*perByte
+		}
+		visit(work[skip:], gaps[skip:])
+		lastTime, lastWork, skip = time, service, 0
+		return nil
+	})
+	if err == nil {
+		visit([]float64{lastWork}, []float64{0})
+	}
+	return err
+}
+
+// separateSilences leaves the silences to the groups and all else to the
+// sample, and gives both the whole trace's utilization.
+func (r *reduction) separateSilences(packets int, utilization float64) {
+	groups, duration := float64(len(r.silences)), float64(packets)/utilization
+	silent := min(sum(r.silences), duration)
+	r.evenWork = make([]float32, len(r.silences))
+	for i := range r.silences {
+		r.evenWork[i] = float32(float64(packets) / groups)
+		r.silences[i] += float32((duration - silent) / groups)
+	}
+	for i, gap := range r.sample.gaps {
+		if float64(gap) > silence/utilization {
+			r.sample.gaps[i] = 0
+		}
+	}
+	setMean(r.sample.work, 1, 0)
+	setMean(r.sample.gaps, (duration-silent)/float64(packets), silent/float64(packets))
+}
+
+// setMean scales values to a mean, and then adds a constant.
+func setMean(values []float32, mean, constant float64) {
+	factor := 0.0
+	if total := sum(values); total > 0 {
+		factor = mean * float64(len(values)) / total
+	} else {
+		constant += mean
+	}
+	for i, v := range values {
+		values[i] = float32(float64(v)*factor + constant)
+	}
+}
+
+func sum(values []float32) (total float64) {
+	for _, v := range values {
+		total += float64(v)
+	}
+	return total
+}

@@ -1,0 +1,161 @@
+// Package shuffle replays a trace with its order destroyed, wholly or in
+// blocks, to show which of its properties make the queue (Erramilli, Narayan
+// and Willinger 1996). Waits are in mean service times.
+package shuffle
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/traceq/traceq/trace"
+)
+
+const (
+	// repeats is how many shuffles each wait is the mean of.
+	repeats = 8
+	// fewestBlocks: with fewer, a shuffle leaves too much of the order.
+	fewestBlocks = 4
+)
+
+// A Wait is the mean wait over several shuffles, and their least and greatest.
+type Wait struct {
+	Mean  float64
+	Range trace.Interval
+}
+
+// A Block is the wait with blocks of so many packets kept whole.
+type Block struct {
+	Packets int
+	Wait
+}
+
+// Waits are the mean waits of a trace and of its shuffled versions.
+type Waits struct {
+	Original float64
+	Gaps     Wait    // gaps shuffled, lengths in their order
+	Apart    Wait    // gaps shuffled, and lengths apart from them
+	Blocks   []Block // of 1, 3, 10, 30 … packets
+	// SampledPackets is how many packets were shuffled one by one.
+	SampledPackets int
+}
+
+// Measure shuffles a trace that has a bit rate above zero, at a utilization
+// between 0 and 1.
+func Measure(ctx context.Context, s *trace.Store, utilization float64, seed uint64) (Waits, error) {
+	return measure(ctx, s, utilization, seed, mostPackets)
+}
+
+func measure(ctx context.Context, s *trace.Store, utilization float64, seed uint64, limit int) (Waits, error) {
+	sh := &shuffler{random: rand.New(rand.NewPCG(seed, repeats))}
+	r, err := reduce(ctx, s, utilization, limit, sh.random)
+	if err != nil {
+		return Waits{}, err
+	}
+	waits := Waits{Original: r.wait, SampledPackets: len(r.sample.work)}
+	silences := sequence{work: r.evenWork, gaps: r.silences}
+	waits.Gaps = repeat(func() float64 {
+		return sh.gaps(r.sample, false) + sh.gaps(sequence{work: r.groups.work, gaps: r.silences}, false)
+	})
+	waits.Apart = repeat(func() float64 { return sh.gaps(r.sample, true) + sh.gaps(silences, false) })
+	withinGroups := r.wait - r.groups.meanWait()
+	for _, packets := range blockSizes(s.Len() / fewestBlocks) {
+		if err := ctx.Err(); err != nil {
+			return Waits{}, err
+		}
+		waits.Blocks = append(waits.Blocks, Block{packets, repeat(func() float64 {
+			if packets > r.stretch {
+				return max(sh.blocks(r.groups, packets/r.group)+withinGroups, 0)
+			}
+			return sh.blocks(r.sample, packets) + sh.gaps(silences, false)
+		})})
+	}
+	return waits, nil
+}
+
+func blockSizes(largest int) (sizes []int) {
+	for power := 1; power <= largest; power *= 10 {
+		if sizes = append(sizes, power); 3*power <= largest {
+			sizes = append(sizes, 3*power)
+		}
+	}
+	return sizes
+}
+
+func repeat(shuffledWait func() float64) Wait {
+	w := Wait{Range: trace.Interval{Low: math.Inf(1), High: math.Inf(-1)}}
+	for range repeats {
+		wait := shuffledWait()
+		w.Mean += wait / repeats
+		w.Range = trace.Interval{Low: min(w.Range.Low, wait), High: max(w.Range.High, wait)}
+	}
+	return w
+}
+
+// A sequence is packets, or groups of them, each with its service time and
+// the gap that follows it.
+type sequence struct{ work, gaps []float32 }
+
+// queue runs Lindley's recursion from a backlog, and returns the backlog
+// left and the sum of the waits.
+func queue(work, gaps []float32, backlog float64) (left, waits float64) {
+	gaps = gaps[:len(work)]
+	for i := range work {
+		waits += backlog
+		backlog = positive(backlog + (float64(work[i]) - float64(gaps[i])))
+	}
+	return backlog, waits
+}
+
+// positive is max(x, 0) without a branch, which shuffled traffic would
+// mispredict at every other packet.
+func positive(x float64) float64 {
+	bits := int64(math.Float64bits(x))
+	return math.Float64frombits(uint64(bits &^ (bits >> 63)))
+}
+
+func (q sequence) meanWait() float64 {
+	_, waits := queue(q.work, q.gaps, 0)
+	return waits / float64(max(len(q.work), 1))
+}
+
+// A shuffler reuses its memory from one shuffle to the next.
+type shuffler struct {
+	random  *rand.Rand
+	scratch sequence
+	order   []int32
+}
+
+func permute[T any](values []T, random *rand.Rand) {
+	for i := len(values) - 1; i > 0; i-- {
+		j := random.Uint64N(uint64(i + 1))
+		values[i], values[j] = values[j], values[i]
+	}
+}
+
+func (sh *shuffler) gaps(q sequence, lengthsToo bool) float64 {
+	sh.scratch.work = append(sh.scratch.work[:0], q.work...)
+	sh.scratch.gaps = append(sh.scratch.gaps[:0], q.gaps...)
+	permute(sh.scratch.gaps, sh.random)
+	if lengthsToo {
+		permute(sh.scratch.work, sh.random)
+	}
+	return sh.scratch.meanWait()
+}
+
+func (sh *shuffler) blocks(q sequence, size int) float64 {
+	n := len(q.work)
+	sh.order = slices.Grow(sh.order[:0], n/size+1)
+	for from := 0; from < n; from += size {
+		sh.order = append(sh.order, int32(from))
+	}
+	permute(sh.order, sh.random)
+	var backlog, total, waits float64
+	for _, from := range sh.order {
+		to := min(int(from)+size, n)
+		backlog, waits = queue(q.work[from:to], q.gaps[from:to], backlog)
+		total += waits
+	}
+	return total / float64(n)
+}
