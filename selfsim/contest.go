@@ -1,0 +1,82 @@
+package selfsim
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// modelSlack is the relative error that a model is allowed in each octave's
+// variance. Without it the finest octaves, known to a fraction of a percent,
+// would reject every model.
+const modelSlack = 0.03
+
+// A modelFit is the best of a family of models, each with white noise added.
+type modelFit struct {
+	parameter float64
+	plausible trace.Interval // the parameters that the data do not reject
+	deviance  float64
+	adequate  bool // whether it fits as a true model would
+	emerges   int  // the first octave in which the model outweighs the noise
+}
+
+// deviance returns twice the log likelihood by which white noise plus
+// weight × shape falls short of a perfect fit. The shape counts as 1 at the
+// first octave.
+func deviance(octaves []octave, expected *shape, noise, weight float64) float64 {
+	var total, ratios, logs float64
+	for _, o := range octaves {
+		freedom := 1 / (1/o.freedom + modelSlack*modelSlack/2)
+		ratio := o.variance / (noise + weight*expected[o.j]/expected[octaves[0].j])
+		total, ratios, logs = total+freedom, ratios+freedom*ratio, logs+freedom*math.Log(ratio)
+	}
+	return total*math.Log(ratios/total) - logs
+}
+
+// fitWithNoise fits each member of a family, with as much white noise as suits it.
+func fitWithNoise(octaves []octave, models family) modelFit {
+	const parameters, significance = 3, 0.002
+	first, last := octaves[0].j, octaves[len(octaves)-1].j
+	best := modelFit{deviance: math.Inf(1), plausible: trace.Interval{Low: math.Inf(1), High: math.Inf(-1)}}
+	deviances := make([]float64, len(models))
+	for i := range models {
+		expected := &models[i].shape
+		cost := func(logWeight float64) float64 { return deviance(octaves, expected, 1, math.Exp(logWeight)) }
+		logWeight := minimize(-4-math.Log(expected[last]/expected[first]), 6, 0.01, cost)
+		if deviances[i] = cost(logWeight); deviances[i] < best.deviance {
+			best.parameter, best.deviance, best.emerges = models[i].parameter, deviances[i], first
+			for best.emerges < last && math.Exp(logWeight)*expected[best.emerges] < expected[first] {
+				best.emerges++
+			}
+		}
+	}
+	for i, m := range models {
+		if deviances[i] <= best.deviance+z95*z95 {
+			best.plausible = trace.Interval{Low: min(best.plausible.Low, m.parameter), High: max(best.plausible.High, m.parameter)}
+		}
+	}
+	best.adequate = distuv.ChiSquared{K: float64(max(1, len(octaves)-parameters))}.Survival(best.deviance) > significance
+	return best
+}
+
+// A contest sets long memory against short memory on one range of octaves.
+type contest struct {
+	long, short modelFit
+	pure        float64 // the deviance of long memory without noise
+}
+
+func newContest(octaves []octave) contest {
+	c := contest{long: fitWithNoise(octaves, longMemory()), short: fitWithNoise(octaves, shortMemory()), pure: math.Inf(1)}
+	for _, m := range longMemory() {
+		c.pure = min(c.pure, deviance(octaves, &m.shape, 0, 1))
+	}
+	return c
+}
+
+// parameterCost is what Akaike's criterion charges for one more parameter.
+const parameterCost = 2
+
+// lead returns the deviance by which long memory beats short memory.
+func (c contest) lead() float64 { return c.short.deviance - min(c.long.deviance, c.pure-parameterCost) }

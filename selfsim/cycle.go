@@ -1,0 +1,186 @@
+package selfsim
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// A Cycle is a rhythm in a series.
+type Cycle struct {
+	Period float64 `json:"period"` // in values of the series
+	Share  float64 `json:"share"`  // of the series' variance, with its harmonics and any other rhythm
+}
+
+// FindCycle returns the series' main rhythm, or nil if none stands out.
+func FindCycle(series []float64, opt Options) *Cycle {
+	s, problem := newSample(series, opt)
+	if problem != nil {
+		return nil
+	}
+	return s.mainCycle(s.spectrum().lines())
+}
+
+// A line is a narrow peak of the tapered periodogram.
+type line struct {
+	cycles   float64 // in the whole series
+	from, to int     // the entries that it covers
+	variance float64
+}
+
+const (
+	// mainLobe is how many entries to each side a Hann window spreads a sine over.
+	mainLobe = 2
+	// lineHeight is how far a line stands above its neighbours. Chance gets
+	// about 11 times above the true level in 65,536 values; the rest allows
+	// for that level being estimated.
+	lineHeight = 40
+)
+
+func (p *spectrum) lines() []line {
+	const block, worthALook = 64, 8
+	power := p.tapered
+	var lines []line
+	floor := negligible
+	for k := 2; k < len(power)-1; k++ {
+		if k%block == 0 { // a cheap look that spares most entries the medians
+			least := math.Inf(1)
+			for part := range slices.Chunk(power[k-block/2:min(k+block, len(power))], block/4) {
+				least = min(least, floats.Sum(part)/float64(len(part)))
+			}
+			floor = max(negligible, worthALook*least)
+		}
+		if power[k] < floor || power[k] <= power[k-1] || power[k] < power[k+1] {
+			continue
+		}
+		if background := p.backgroundAt(k); power[k] > lineHeight*background {
+			l := p.lineAt(k, background)
+			lines, k = append(lines, l), max(k, l.to-1)
+		}
+	}
+	return lines
+}
+
+// backgroundAt returns the level of the spectrum beside entry k: that of the
+// higher side. The lowest entries have nothing to their left, so there the
+// spectrum is taken to rise as steeply as a random walk's.
+func (p *spectrum) backgroundAt(k int) float64 {
+	const narrowest, widest, fewestLeft = 16, 48, 6
+	width := min(max(k/2, narrowest), widest)
+	left := p.tapered[max(1, k-mainLobe-width):max(1, k-mainLobe)]
+	right := p.tapered[min(k+mainLobe+1, len(p.tapered)):min(k+mainLobe+1+width, len(p.tapered))]
+	var level float64
+	if len(right) > 0 {
+		level = median(right)
+	}
+	if len(left) < fewestLeft {
+		level *= math.Pow(float64(k+mainLobe+width/2)/float64(k), 2)
+	} else {
+		level = max(level, median(left))
+	}
+	return level / math.Ln2 // the median of an exponential is ln 2 times its mean
+}
+
+func (p *spectrum) lineAt(k int, background float64) line {
+	power := p.tapered
+	l := line{from: max(1, k-mainLobe), to: min(k+mainLobe+1, len(power))}
+	for l.from > 1 && power[l.from-1] > 2*background && power[l.from-1] < power[l.from] {
+		l.from--
+	}
+	for l.to < len(power) && power[l.to] > 2*background && power[l.to] < power[l.to-1] {
+		l.to++
+	}
+	l.variance = 2 * floats.Sum(power[l.from:l.to]) / float64(p.n)
+	below, peak, above := math.Sqrt(power[k-1]), math.Sqrt(power[k]), math.Sqrt(power[k+1])
+	l.cycles = float64(k) + 2*(above-below)/(below+2*peak+above) // exact for one sine under a Hann window
+	return l
+}
+
+// mainCycle names the strongest line that matters, by its fundamental.
+func (s *sample) mainCycle(lines []line) *Cycle {
+	// A line matters if it holds this share of the variance that is left when
+	// the series is smoothed to the line's own scale.
+	const prominent = 0.15
+	if len(lines) == 0 {
+		return nil
+	}
+	p := s.spectrum()
+	upTo := floats.CumSum(make([]float64, len(p.tapered)), p.tapered)
+	var strongest line
+	var total float64
+	for _, l := range lines {
+		total += l.variance
+		smoothed := 2 * upTo[min(len(upTo)-1, 2*l.to)] / float64(p.n)
+		if l.variance > strongest.variance && l.variance > prominent*smoothed && !s.mayBeBeat(l) {
+			strongest = l
+		}
+	}
+	if strongest.variance == 0 {
+		return nil
+	}
+	period := float64(p.n) / strongest.cycles * harmonicNumber(strongest, lines)
+	return &Cycle{Period: period * float64(s.merged), Share: min(1, total*float64(p.n)/(2*upTo[len(upTo)-1]))}
+}
+
+// mayBeBeat reports whether a line in counts could come from a rhythm faster
+// than the bins, beating against them. Such a beat only moves events from one
+// bin to the next, so it shifts the running count by less than one bin holds.
+func (s *sample) mayBeBeat(l line) bool {
+	period := float64(s.spectrum().n) / l.cycles
+	shift := math.Sqrt(2*l.variance) * period / (2 * math.Pi)
+	return s.events > 0 && shift < s.level/2
+}
+
+// harmonicNumber returns which multiple a line is of the slowest strong line
+// that it is a multiple of.
+func harmonicNumber(strongest line, lines []line) float64 {
+	const strong, highest, tolerance = 0.1, 32, 0.25
+	for _, l := range lines {
+		multiple := math.Round(strongest.cycles / l.cycles)
+		if l.variance > strong*strongest.variance && multiple >= 1 && multiple <= highest &&
+			math.Abs(strongest.cycles/multiple-l.cycles) < tolerance {
+			return multiple
+		}
+	}
+	return 1
+}
+
+// withoutLines returns the logscale diagram of what is left beside the lines.
+// An octave that they touch takes its variance from the other periodogram
+// entries in its band.
+func (s *sample) withoutLines(lines []line) []octave {
+	// Under a Hann window, an entry is worth about one degree of freedom.
+	const touched, fewestEntries = 0.1, 3
+	if len(lines) == 0 {
+		return s.octaves()
+	}
+	p := s.spectrum()
+	inLine := make([]bool, len(p.tapered))
+	for _, l := range lines {
+		for k := l.from; k < l.to; k++ {
+			inLine[k] = true
+		}
+	}
+	var octaves []octave
+	for _, o := range s.octaves() {
+		var leaked float64
+		for _, l := range lines {
+			leaked += l.variance * detailGain(o.j, l.cycles/float64(p.n))
+		}
+		if leaked > touched*o.variance {
+			var power, entries float64
+			for k := p.n>>(o.j+1) + 1; k <= min(p.n>>o.j, len(inLine)-1); k++ {
+				if !inLine[k] {
+					power, entries = power+p.tapered[k], entries+1
+				}
+			}
+			if entries < fewestEntries || power/entries <= negligible {
+				continue
+			}
+			o = octave{j: o.j, variance: power / entries, freedom: entries}
+		}
+		octaves = append(octaves, o)
+	}
+	return octaves
+}

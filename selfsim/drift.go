@@ -1,0 +1,94 @@
+package selfsim
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// withoutJumps drops the few outlying coefficients that a level shift leaves in
+// each octave. True scaling is spread over all of them and survives.
+func withoutJumps(octaves []octave) []octave {
+	const mostDropped, outlying, medianOfSquare = 6, 3, 0.455
+	trimmed := slices.Clone(octaves)
+	for i, o := range octaves {
+		if len(o.details) == 0 || len(o.details) > 4*coarseBlocks { // six in so many change nothing
+			continue
+		}
+		kept := slices.Clone(o.details)
+		slices.SortFunc(kept, func(a, b float64) int { return cmp.Compare(a*a, b*b) })
+		middle := kept[len(kept)/2]
+		limit := outlying * outlying * middle * middle / medianOfSquare
+		for len(kept) > len(o.details)-mostDropped && kept[len(kept)-1]*kept[len(kept)-1] > limit {
+			kept = kept[:len(kept)-1]
+		}
+		if rest := newOctave(o.j, kept); rest.variance > negligible {
+			trimmed[i] = rest
+		}
+	}
+	return trimmed
+}
+
+// drifts reports whether the slowest swings of the series are far larger than
+// its scaling law allows. Wavelets do not see a trend, and the periodogram
+// does, so the gap between them shows one.
+func (s *sample) drifts(law slope) bool {
+	// The mean of three entries is χ²₆/6, which exceeds 4 once in 2,000 times.
+	const slowest, byChance, standardErrors = 3, 4, 3.3
+	p := s.spectrum()
+	var ratio, reach float64
+	for k := 1; k <= slowest; k++ {
+		// Octave j is centred on 2^−j/√2 cycles per value.
+		octaves := math.Log2(float64(p.n)/float64(k)/math.Sqrt2) - law.centre
+		ratio += p.power[k] / math.Exp(law.level+(2*max(law.h, 0.5)-1)*math.Ln2*octaves) / slowest
+		reach += octaves / slowest
+	}
+	doubt := math.Hypot(law.levelStdErr, 2*math.Ln2*law.stdErr*reach)
+	return math.Log(ratio) > math.Hypot(math.Log(byChance), standardErrors*doubt)
+}
+
+// driftCause says whether one step or a straight line describes the series'
+// level, or neither.
+func (s *sample) driftCause() Cause {
+	const blocks, mostOfIt = 64, 0.6
+	means := blockMeans(s.x, len(s.x)/blocks)
+	n := float64(len(means))
+	mean, variance := stat.PopMeanVariance(means, nil)
+	var step, sum float64 // step is the share of the variance that the best one explains
+	for i, m := range means[:len(means)-1] {
+		sum += m - mean
+		step = max(step, sum*sum/(float64(i+1)*(n-float64(i+1))*variance))
+	}
+	line := math.Pow(stat.Correlation(floats.Span(make([]float64, len(means)), 0, 1), means, nil), 2)
+	switch {
+	case step > line && step > mostOfIt:
+		return LevelShift
+	case line > mostOfIt:
+		return Trend
+	}
+	return Wandering
+}
+
+// longestStandstill returns the share of the series that its longest run of
+// equal values takes.
+func (s *sample) longestStandstill() float64 {
+	longest, start := 0, 0
+	for i, v := range s.x {
+		if v != s.x[start] {
+			start = i
+		}
+		longest = max(longest, i-start+1)
+	}
+	return float64(longest) / float64(len(s.x))
+}
+
+// looksSummed reports whether the series never falls, or is as smooth as a
+// random walk at its fine scales.
+func (s *sample) looksSummed() bool {
+	const summedH, fineOctaves = 1.15, 6
+	fine := s.octaves()[:min(fineOctaves, len(s.octaves()))]
+	return s.events == 0 && (slices.IsSorted(s.x) || fitSlope(fine).h > summedH)
+}

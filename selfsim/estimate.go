@@ -1,0 +1,93 @@
+package selfsim
+
+import (
+	"math"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// Options describe a series. The zero value suits any series of measurements.
+type Options struct {
+	// Events is the number of packets, or other events, behind a series of
+	// counts or bytes per bin. The fine scales of such a series show the
+	// spacing of single events and not its memory, so they are left out of
+	// every fit.
+	Events int
+}
+
+// An Estimate is one estimator's answer and the evidence for it. Scales are
+// counted in values of the series. H is NaN if the series is too short or does
+// not vary.
+type Estimate struct {
+	H      float64        `json:"h"`
+	CI95   trace.Interval `json:"ci95"`
+	Fitted trace.Interval `json:"fitted_scales"` // the scales that the fit used
+	Points []trace.Point  `json:"points"`        // the estimator's statistic against scale
+	Curve  []trace.Point  `json:"-"`             // the fitted law over the fitted scales
+}
+
+// Estimates holds the answers of all six estimators.
+type Estimates struct {
+	AggregatedVariance Estimate `json:"aggregated_variance"`
+	RescaledRange      Estimate `json:"rs"`
+	Periodogram        Estimate `json:"periodogram"`
+	Whittle            Estimate `json:"whittle"`
+	Wavelet            Estimate `json:"wavelet"`
+	DFA                Estimate `json:"dfa"`
+}
+
+var estimators = []struct {
+	name  string
+	run   func(*sample) Estimate
+	field func(*Estimates) *Estimate
+}{
+	{"Aggregated variance", aggregatedVariance, func(e *Estimates) *Estimate { return &e.AggregatedVariance }},
+	{"R/S", rescaledRange, func(e *Estimates) *Estimate { return &e.RescaledRange }},
+	{"Periodogram", logPeriodogram, func(e *Estimates) *Estimate { return &e.Periodogram }},
+	{"Whittle", whittle, func(e *Estimates) *Estimate { return &e.Whittle }},
+	{"Wavelet", wavelet, func(e *Estimates) *Estimate { return &e.Wavelet }},
+	{"DFA", dfa, func(e *Estimates) *Estimate { return &e.DFA }},
+}
+
+// All yields each estimator's name and answer, for use in a range statement.
+func (e Estimates) All(yield func(name string, estimate Estimate) bool) {
+	for _, estimator := range estimators {
+		if !yield(estimator.name, *estimator.field(&e)) {
+			return
+		}
+	}
+}
+
+func unknownEstimate() Estimate {
+	return Estimate{H: math.NaN(), CI95: trace.UnknownInterval(), Fitted: trace.UnknownInterval()}
+}
+
+// estimateAlone runs one estimator for a caller who wants no verdict.
+func estimateAlone(series []float64, opt Options, run func(*sample) Estimate) Estimate {
+	s, problem := newSample(series, opt)
+	if problem != nil {
+		return unknownEstimate()
+	}
+	return s.estimate(run)
+}
+
+// estimate runs an estimator and states its scales in the caller's values.
+func (s *sample) estimate(run func(*sample) Estimate) Estimate {
+	e := run(s)
+	e.Fitted = s.inValues(e.Fitted)
+	for _, points := range [][]trace.Point{e.Points, e.Curve} {
+		for i := range points {
+			points[i].X *= float64(s.merged)
+		}
+	}
+	return e
+}
+
+// z95 is the normal quantile of a two-sided 95% interval.
+const z95 = 1.96
+
+func around(x, halfWidth float64) trace.Interval {
+	return trace.Interval{Low: x - halfWidth, High: x + halfWidth}
+}
+
+func halfWidth(v trace.Interval) float64 { return (v.High - v.Low) / 2 }

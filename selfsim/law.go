@@ -1,0 +1,85 @@
+package selfsim
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// Searches for H go beyond 0 to 1, so that a series outside the model, such as
+// a running sum, shows as such and is not passed off as 0.99.
+const lowestH, highestH = -0.5, 2.0
+
+// A law gives the logarithm of a statistic's expected value at a scale, up to
+// a constant.
+type law func(h, scale float64) float64
+
+// fitLaw finds the H whose law best matches the points from the scale finest
+// on, by least squares on logarithms. Each point weighs as the square root of
+// its number of blocks: in full, the finest scale alone would decide. The
+// standard error is spread / √(blocks at the finest scale), with spread
+// measured on fractional Gaussian noise; the regression's own is far too
+// small, since all points come from the same data.
+func fitLaw(s *sample, points []trace.Point, finest int, expected law, lowest, spread float64) Estimate {
+	e := unknownEstimate()
+	e.Points = points
+	var scales, logs, weights []float64
+	for _, p := range points {
+		if p.X >= float64(finest) {
+			scales, logs, weights = append(scales, p.X), append(logs, math.Log(p.Y)), append(weights, math.Sqrt(s.blocks(p.X)))
+		}
+	}
+	if len(scales) < 3 {
+		return e
+	}
+	residuals := make([]float64, len(scales))
+	misfit := func(h float64) (level, variance float64) {
+		for i, scale := range scales {
+			residuals[i] = logs[i] - expected(h, scale)
+		}
+		return stat.PopMeanVariance(residuals, weights)
+	}
+	e.H = minimize(lowest, highestH, 1e-5, func(h float64) float64 {
+		_, variance := misfit(h)
+		return variance
+	})
+	e.CI95 = around(e.H, z95*spread/math.Sqrt(s.blocks(scales[0])))
+	e.Fitted = trace.Interval{Low: scales[0], High: scales[len(scales)-1]}
+	level, _ := misfit(e.H)
+	for _, scale := range scales {
+		e.Curve = append(e.Curve, trace.Point{X: scale, Y: math.Exp(level + expected(e.H, scale))})
+	}
+	return e
+}
+
+// logMeanLoss returns ln |1 − k^(2H−2)|, up to a constant: the share of the
+// variance of k values that is left once their own mean is taken out.
+func logMeanLoss(h, k float64) float64 {
+	exponent := 2*h - 2
+	if math.Abs(exponent) < 1e-9 {
+		return math.Log(math.Log(k))
+	}
+	return math.Log(math.Expm1(exponent*math.Log(k)) / exponent)
+}
+
+// minimize returns the lowest point of f between low and high, by golden
+// section. Gonum has no bounded search in one dimension.
+func minimize(low, high, tolerance float64, f func(float64) float64) float64 {
+	const shrink = math.Phi - 1
+	left, right := high-shrink*(high-low), low+shrink*(high-low)
+	atLeft, atRight := f(left), f(right)
+	for high-low > tolerance {
+		if atLeft < atRight {
+			high, right, atRight = right, left, atLeft
+			left = high - shrink*(high-low)
+			atLeft = f(left)
+		} else {
+			low, left, atLeft = left, right, atRight
+			right = low + shrink*(high-low)
+			atRight = f(right)
+		}
+	}
+	return (low + high) / 2
+}

@@ -1,0 +1,138 @@
+package selfsim
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+const (
+	// fewestValues leaves four octaves to fit a slope to.
+	fewestValues = 128
+	// fewestChanges rejects a series that is constant but for a few spikes.
+	fewestChanges = 32
+	// mostValues bounds time and memory. A longer series is averaged in blocks
+	// first, which leaves H as it is.
+	mostValues = 1 << 21
+	// coarseBlocks sets where the coarse scales start: at this share of the
+	// series, which leaves eight octaves.
+	coarseBlocks = 1024
+	// fewestBlocks is the least that the finest fitted scale may cut a series into.
+	fewestBlocks = 64
+	// eventsPerBlock keeps the spacing of single events out of the fits.
+	eventsPerBlock = 8
+)
+
+// A sample is a series with mean 0 and variance 1, and the transforms that
+// several estimators share.
+type sample struct {
+	x      []float64
+	level  float64 // the original mean, in standard deviations
+	merged int     // the caller's values in each of x
+	events int
+	finest int // the finest scale worth fitting, a power of two
+
+	periodogram *spectrum
+	transform   []octave
+}
+
+// newSample standardizes a series, or says why nothing can be estimated.
+func newSample(series []float64, opt Options) (*sample, *trace.Warning) {
+	if problem := unusable(series, opt); problem != nil {
+		return nil, problem
+	}
+	s := &sample{merged: (len(series) + mostValues - 1) / mostValues, events: opt.Events, finest: 1}
+	s.x = make([]float64, len(series)/s.merged)
+	largest := floats.Norm(series, math.Inf(1)) // dividing by it keeps squares from overflowing
+	for i := range s.x {
+		for _, v := range series[i*s.merged : (i+1)*s.merged] {
+			s.x[i] += v / largest
+		}
+	}
+	mean, deviation := stat.MeanStdDev(s.x, nil)
+	if !(deviation > 0) {
+		return nil, warning("constant-series", "the series does not vary, so it has no H; check that it is the right column")
+	}
+	for i, v := range s.x {
+		s.x[i] = (v - mean) / deviation
+	}
+	s.level = mean / deviation
+	if s.events > 0 {
+		s.finest = s.scaleOf(max(min(coarseBlocks, s.events/eventsPerBlock), fewestBlocks))
+	}
+	return s, nil
+}
+
+func unusable(series []float64, opt Options) *trace.Warning {
+	if i := slices.IndexFunc(series, notFinite); i >= 0 {
+		return warning("not-finite", "value %s is %v, so H is not estimated; fill it in or cut the series there", human.Count(i+1), series[i])
+	}
+	if len(series) < fewestValues {
+		return warning("too-few-values", "H needs at least %d values and the series has %d; give a longer one", fewestValues, len(series))
+	}
+	changes := 0
+	for i := 1; i < len(series) && changes < fewestChanges; i++ {
+		if series[i] != series[i-1] {
+			changes++
+		}
+	}
+	switch {
+	case changes >= fewestChanges:
+		return nil
+	case opt.Events > 0:
+		return warning("constant-series", "the count changes %s in %s bins, too seldom to estimate H; if long silences fill the trace, select a busy part",
+			human.Plural(changes, "time"), human.Count(len(series)))
+	case changes == 0:
+		return warning("constant-series", "every value is %v, so the series has no H; check that it is the right column", series[0])
+	}
+	return warning("constant-series", "the series changes only %s, too seldom to estimate H; give one that varies more", human.Plural(changes, "time"))
+}
+
+func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
+
+func warning(code, format string, args ...any) *trace.Warning {
+	w := trace.Warningf(code, format, args...)
+	return &w
+}
+
+// scaleOf returns the power of two that cuts the series most nearly into the
+// given number of blocks.
+func (s *sample) scaleOf(blocks int) int {
+	return 1 << max(0, int(math.Round(math.Log2(float64(len(s.x))/float64(blocks)))))
+}
+
+// startAt returns an estimator's finest scale: the one that it prefers, unless
+// the series is too short for that or its fine scales say nothing.
+func (s *sample) startAt(preferred int) int {
+	return max(s.finest, min(preferred, s.scaleOf(4*fewestBlocks)))
+}
+
+// blocks returns how many blocks of the given scale the series holds.
+func (s *sample) blocks(scale float64) float64 { return float64(len(s.x)) / scale }
+
+func (s *sample) inValues(scales trace.Interval) trace.Interval {
+	return trace.Interval{Low: scales.Low * float64(s.merged), High: scales.High * float64(s.merged)}
+}
+
+// blockMeans averages x in whole blocks of the given size.
+func blockMeans(x []float64, size int) []float64 {
+	means := make([]float64, len(x)/size)
+	for i := range means {
+		for _, v := range x[i*size : (i+1)*size] {
+			means[i] += v
+		}
+		means[i] /= float64(size)
+	}
+	return means
+}
+
+func median(x []float64) float64 {
+	sorted := slices.Clone(x)
+	slices.Sort(sorted)
+	return (sorted[(len(x)-1)/2] + sorted[len(x)/2]) / 2
+}

@@ -1,0 +1,156 @@
+package selfsim
+
+import (
+	"math"
+	"math/bits"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// Wavelet estimates H from the slope 2H − 1 of log variance against octave
+// (Abry and Veitch 1998). Three vanishing moments make it blind to trends up
+// to a quadratic. Its points are the logscale diagram: the variance of the
+// wavelet coefficients at each scale, as a share of the series' variance.
+func Wavelet(series []float64, opt Options) Estimate { return estimateAlone(series, opt, wavelet) }
+
+func wavelet(s *sample) Estimate {
+	const preferredStart = 16
+	e := unknownEstimate()
+	for _, o := range s.octaves() {
+		e.Points = append(e.Points, trace.Point{X: o.scale(), Y: o.variance})
+	}
+	octaves := from(s.octaves(), octaveOf(s.startAt(preferredStart)))
+	line := fitSlope(octaves)
+	if math.IsNaN(line.h) {
+		return e
+	}
+	e.H, e.CI95, e.Fitted = line.h, around(line.h, z95*line.stdErr), scalesOf(octaves)
+	for _, o := range octaves {
+		e.Curve = append(e.Curve, trace.Point{X: o.scale(), Y: line.at(o.j)})
+	}
+	return e
+}
+
+// An octave is one point of the logscale diagram.
+type octave struct {
+	j        int
+	variance float64
+	freedom  float64 // variance is distributed as χ² with these degrees of freedom
+	details  []float64
+}
+
+func (o octave) scale() float64 { return math.Ldexp(1, o.j) }
+
+func octaveOf(scale int) int { return max(1, bits.Len(uint(scale))-1) }
+
+func scalesOf(octaves []octave) trace.Interval {
+	return trace.Interval{Low: octaves[0].scale(), High: octaves[len(octaves)-1].scale()}
+}
+
+// from returns octave j and those coarser.
+func from(octaves []octave, j int) []octave {
+	for len(octaves) > 0 && octaves[0].j < j {
+		octaves = octaves[1:]
+	}
+	return octaves
+}
+
+func (s *sample) octaves() []octave {
+	if s.transform == nil {
+		s.transform = transform(s.x)
+	}
+	return s.transform
+}
+
+// daubechies3 is the low-pass filter with three vanishing moments.
+var daubechies3 = [6]float64{
+	0.33267055295008263, 0.8068915093110925, 0.45987750211849154,
+	-0.13501102001025458, -0.08544127388202666, 0.03522629188570953,
+}
+
+// transform runs the wavelet pyramid. It keeps no coefficient that reaches
+// past an end, where wrapping around would turn a trend into a jump.
+func transform(x []float64) []octave {
+	const fewestDetails = 3
+	h := &daubechies3
+	var octaves []octave
+	for j := 1; len(x) >= len(h)+2*(fewestDetails-1); j++ {
+		n := (len(x)-len(h))/2 + 1
+		smooth, details := make([]float64, n), make([]float64, n)
+		for i := range n {
+			v := (*[6]float64)(x[2*i:])
+			smooth[i] = h[0]*v[0] + h[1]*v[1] + h[2]*v[2] + h[3]*v[3] + h[4]*v[4] + h[5]*v[5]
+			details[i] = h[5]*v[0] - h[4]*v[1] + h[3]*v[2] - h[2]*v[3] + h[1]*v[4] - h[0]*v[5]
+		}
+		if o := newOctave(j, details); o.variance > negligible {
+			octaves = append(octaves, o)
+		}
+		x = smooth
+	}
+	return octaves
+}
+
+// newOctave counts fewer degrees of freedom than coefficients when a few large
+// ones carry the variance, as in bursty traffic: Var(d²) is 2σ⁴ only for
+// Gaussian d.
+func newOctave(j int, details []float64) octave {
+	n := float64(len(details))
+	variance := floats.Dot(details, details) / n
+	var fourth float64
+	for _, d := range details {
+		fourth += d * d * d * d
+	}
+	kurtosis := fourth / n / (variance * variance)
+	return octave{j: j, variance: variance, freedom: n / max(1, (kurtosis-1)/2), details: details}
+}
+
+// A slope is a power law fitted to a logscale diagram.
+type slope struct {
+	h, stdErr   float64
+	centre      float64 // the octave at which the level is best known
+	level       float64 // ln variance there
+	levelStdErr float64
+	misfit      float64 // χ² per degree of freedom
+}
+
+func (l slope) at(j int) float64 {
+	return math.Exp(l.level + (2*l.h-1)*math.Ln2*(float64(j)-l.centre) + fgnBend(l.h, j))
+}
+
+// fitSlope is weighted least squares on the log variances, less the bias of a
+// logarithm and the bend that sampling gives the first octaves. Its h is NaN
+// with fewer than three octaves.
+func fitSlope(octaves []octave) slope {
+	if len(octaves) < 3 {
+		return slope{h: math.NaN(), stdErr: math.NaN()}
+	}
+	logs, weights := make([]float64, len(octaves)), make([]float64, len(octaves))
+	line := slope{h: 0.5}
+	var total, spread float64
+	for i, o := range octaves {
+		half := o.freedom / 2
+		logs[i], weights[i] = math.Log(o.variance)-mathext.Digamma(half)+math.Log(half), 1/mathext.Zeta(2, half)
+		total += weights[i]
+		line.centre += weights[i] * float64(o.j)
+	}
+	line.centre /= total
+	for i, o := range octaves {
+		spread += weights[i] * math.Pow(float64(o.j)-line.centre, 2)
+	}
+	for range 4 { // the bend depends on H, but only weakly
+		var level, rise float64
+		for i, o := range octaves {
+			y := weights[i] * (logs[i] - fgnBend(line.h, o.j))
+			level, rise = level+y, rise+y*(float64(o.j)-line.centre)
+		}
+		line.level, line.h = level/total, (rise/spread/math.Ln2+1)/2
+	}
+	line.stdErr, line.levelStdErr = 1/(2*math.Ln2*math.Sqrt(spread)), 1/math.Sqrt(total)
+	for i, o := range octaves {
+		line.misfit += weights[i] * math.Pow(logs[i]-math.Log(line.at(o.j)), 2) / float64(len(octaves)-2)
+	}
+	return line
+}
