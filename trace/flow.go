@@ -1,6 +1,9 @@
 package trace
 
-import "net/netip"
+import (
+	"net/netip"
+	"strconv"
+)
 
 // A FlowKey is one direction of a conversation: the 5-tuple. Ports are zero
 // where the protocol has none.
@@ -9,8 +12,48 @@ type FlowKey struct {
 	Protocol            uint8
 }
 
+var protocolNames = map[uint8]string{
+	1: "icmp", 2: "igmp", 4: "ipip", 6: "tcp", 17: "udp", 33: "dccp", 41: "ipv6", 47: "gre", 50: "esp", 51: "ah",
+	58: "icmp6", 88: "eigrp", 89: "ospf", 103: "pim", 112: "vrrp", 132: "sctp", 136: "udplite",
+}
+
+// String returns the key as "tcp 192.0.2.1:443 > 198.51.100.7:50312",
+// without ports where both are zero. The zero key is "not IP".
+func (k FlowKey) String() string {
+	if !k.Source.IsValid() {
+		return "not IP"
+	}
+	protocol, named := protocolNames[k.Protocol]
+	if !named {
+		protocol = "proto-" + strconv.Itoa(int(k.Protocol))
+	}
+	if k.Source.Port() == 0 && k.Destination.Port() == 0 {
+		return protocol + " " + k.Source.Addr().String() + " > " + k.Destination.Addr().String()
+	}
+	return protocol + " " + k.Source.String() + " > " + k.Destination.String()
+}
+
 // A FlowTable explains a store's flow numbers. Number 0 stands for packets
 // that are not IP.
 type FlowTable struct {
-	Keys []FlowKey // by flow number
+	Keys     []FlowKey     // by flow number
+	Overflow *FlowOverflow // nil when every flow has a number of its own
+}
+
+// A FlowOverflow describes a table that could not hold every flow. Flows
+// numbered below Unlisted came before it filled. Of the later ones it holds
+// a uniform sample, and those that grew large.
+type FlowOverflow struct {
+	// Unlisted is the number that the packets of all other flows share. Its
+	// key is zero.
+	Unlisted uint32
+
+	// Sampled marks, by flow number, a uniform sample of all the trace's
+	// flows, one in SampleOneIn, each numbered from its first packet.
+	Sampled     []bool
+	SampleOneIn uint64
+
+	// MissedBytes is about the most that a large flow sent, as Unlisted,
+	// before it was given a number.
+	MissedBytes uint64
 }

@@ -1,0 +1,183 @@
+// Package flowtable numbers the flows of a capture in bounded memory.
+package flowtable
+
+import (
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/traceq/traceq/internal/packet"
+	"github.com/traceq/traceq/trace"
+)
+
+const (
+	// ExactFlows is how many flows are all numbered. With what overflow
+	// adds, the table and the analysis of its flows then fit in 50 MiB.
+	ExactFlows = 200_000
+
+	pageFlows     = 1 << 10 // tuples are kept in pages so that growth copies none
+	fragmentSlots = 1 << 10 // datagrams whose fragments may be on their way at once
+
+	// A slot holds a flow number below some bits of its hash, which spare
+	// most comparisons with the wrong tuple.
+	numberBits = 20
+	numberMask = 1<<numberBits - 1
+)
+
+// A Table gives each 5-tuple a number from 1, in order of appearance. The
+// numbers depend only on the packets. It serves one goroutine.
+type Table struct {
+	decoder   packet.Decoder
+	seed      seed     // random, so that no capture can be made to collide
+	slots     []uint32 // open addressing; 0 is empty
+	pages     []*[pageFlows]packet.Tuple
+	next      uint32
+	limit     uint32
+	overflow  *overflow
+	datagrams *[fragmentSlots]datagram
+}
+
+// A datagram remembers a first fragment's ports for the fragments to come.
+type datagram struct {
+	tuple packet.Tuple
+	id    uint32
+}
+
+// New returns an empty table.
+func New() *Table {
+	t := &Table{slots: make([]uint32, 1<<10), limit: ExactFlows}
+	for i := range t.seed {
+		t.seed[i] = rand.Uint64()
+	}
+	t.reserve()
+	return t
+}
+
+// Number returns the flow number of a frame of the given length on the wire:
+// 0 if it holds no IP packet or its link type cannot be decoded.
+func (t *Table) Number(link packet.LinkType, frame []byte, length uint32) uint32 {
+	var tuple packet.Tuple
+	if !tuple.ReadPlain(link, frame) && !t.decode(link, frame, &tuple) {
+		return 0
+	}
+	hash := t.seed.hash(&tuple)
+	mask, tag := uint64(len(t.slots)-1), tagOf(hash)
+	for i := hash & mask; t.slots[i] != 0; i = (i + 1) & mask {
+		if number := t.slots[i] ^ tag; number <= numberMask && same(t.tuple(number), &tuple) {
+			return number
+		}
+	}
+	return t.admit(&tuple, length)
+}
+
+func (t *Table) decode(link packet.LinkType, frame []byte, tuple *packet.Tuple) bool {
+	ip, ok := t.decoder.IP(link, frame)
+	if !ok {
+		return false
+	}
+	*tuple = ip.Tuple()
+	if ip.MoreFragments || ip.FragmentOffset > 0 {
+		t.joinFragment(&ip, tuple)
+	}
+	return true
+}
+
+// joinFragment gives a later fragment the ports of the first, if that came
+// shortly before it.
+func (t *Table) joinFragment(ip *packet.IP, tuple *packet.Tuple) {
+	if t.datagrams == nil {
+		t.datagrams = new([fragmentSlots]datagram)
+	}
+	hosts := tuple.WithoutPorts()
+	known := &t.datagrams[(fixedSeed.hash(&hosts)+uint64(ip.ID))%fragmentSlots]
+	if ip.FragmentOffset == 0 {
+		*known = datagram{*tuple, ip.ID}
+	} else if known.id == ip.ID && known.tuple.WithoutPorts() == hosts {
+		*tuple = known.tuple
+	}
+}
+
+func (t *Table) admit(tuple *packet.Tuple, length uint32) uint32 {
+	if t.next > t.limit {
+		if t.overflow == nil {
+			t.overflow = newOverflow(t.reserve())
+		}
+		if !t.overflow.admits(fixedSeed.hash(tuple), length) {
+			return t.overflow.unlisted
+		}
+	}
+	number := t.reserve()
+	*t.tuple(number) = *tuple
+	if 5*int(number) > 2*len(t.slots) { // at most 40% full, since a long probe costs a wrong branch
+		t.slots = make([]uint32, 2*len(t.slots))
+		for earlier := uint32(1); earlier < number; earlier++ {
+			t.place(earlier)
+		}
+	}
+	t.place(number)
+	return number
+}
+
+// reserve returns the next number, whose tuple is zero.
+func (t *Table) reserve() uint32 {
+	if t.next%pageFlows == 0 {
+		t.pages = append(t.pages, new([pageFlows]packet.Tuple))
+	}
+	t.next++
+	return t.next - 1
+}
+
+func (t *Table) place(number uint32) {
+	hash, mask := t.seed.hash(t.tuple(number)), uint64(len(t.slots)-1)
+	i := hash & mask
+	for t.slots[i] != 0 {
+		i = (i + 1) & mask
+	}
+	t.slots[i] = tagOf(hash) | number
+}
+
+func (t *Table) tuple(number uint32) *packet.Tuple {
+	return &t.pages[number/pageFlows][number%pageFlows]
+}
+
+// Flows returns what the numbers given so far stand for.
+func (t *Table) Flows() *trace.FlowTable {
+	flows := &trace.FlowTable{Keys: make([]trace.FlowKey, t.next)}
+	for number := range t.next {
+		flows.Keys[number] = t.tuple(number).Key()
+	}
+	if o := t.overflow; o != nil {
+		sampled := make([]bool, t.next)
+		for number := uint32(1); number < t.next; number++ {
+			sampled[number] = number != o.unlisted && o.samples(fixedSeed.hash(t.tuple(number)))
+		}
+		flows.Overflow = &trace.FlowOverflow{
+			Unlisted: o.unlisted, Sampled: sampled, SampleOneIn: 1 << o.sampleBits(), MissedBytes: uint64(o.largeBytes()),
+		}
+	}
+	return flows
+}
+
+func same(a, b *packet.Tuple) bool {
+	return (a.SourceHigh^b.SourceHigh)|(a.SourceLow^b.SourceLow)|
+		(a.DestinationHigh^b.DestinationHigh)|(a.DestinationLow^b.DestinationLow)|(a.Rest^b.Rest) == 0
+}
+
+func tagOf(hash uint64) uint32 { return uint32(hash>>32) &^ numberMask }
+
+type seed [6]uint64
+
+// fixedSeed serves every choice that shows in a result. It is the start of
+// the fraction of π.
+var fixedSeed = seed{
+	0x243f6a8885a308d3, 0x13198a2e03707344, 0xa4093822299f31d0, 0x082efa98ec4e6c89, 0x452821e638d01377, 0xbe5466cf34e90c6c,
+}
+
+// hash multiplies pairs of words and folds the halves of each product.
+func (s *seed) hash(t *packet.Tuple) uint64 {
+	return fold(fold(t.SourceHigh^s[0], t.SourceLow^s[1])^t.Rest^s[2], fold(t.DestinationHigh^s[3], t.DestinationLow^s[4])^s[5])
+}
+
+func fold(a, b uint64) uint64 {
+	high, low := bits.Mul64(a, b)
+	return high ^ low
+}
