@@ -1,0 +1,229 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+// A Verdict says whether arrivals are Poisson.
+type Verdict string
+
+// The verdicts.
+const (
+	Poisson          Verdict = "poisson"
+	NearlyPoisson    Verdict = "nearly-poisson" // counts behave as Poisson's while single gaps do not
+	NotPoisson       Verdict = "not-poisson"
+	InsufficientData Verdict = "insufficient-data"
+)
+
+// A PoissonResult is the verdict on a trace's arrivals and the evidence.
+type PoissonResult struct {
+	Verdict Verdict `json:"verdict"`
+	Tests   []Test  `json:"tests"`
+	// FairScales are the ranges of window widths, each about tenfold or more,
+	// in which counts vary as Poisson's do.
+	FairScales  []trace.Interval `json:"fair_scales_s"`
+	Dispersion  []Dispersion     `json:"dispersion"` // narrowest window first
+	TickSeconds float64          `json:"tick_s"`     // the clock's step that was allowed for
+	SampleSize  int              `json:"sample_size"`
+	// GapQQ sets quantiles of the gaps (Y) against those of exponential gaps
+	// with the same mean (X), in seconds.
+	GapQQ    []trace.Point   `json:"-"`
+	Warnings []trace.Warning `json:"-"`
+}
+
+const (
+	// fewestPackets is where the tests' approximate p-values start to hold.
+	fewestPackets = 30
+	// ampleForVerdict is where at least 95% of the bursty and periodic traces
+	// of the study are caught.
+	ampleForVerdict = 10_000
+	// Beyond this many packets per tick, nearly every gap reads as 0 or 1 tick.
+	mostPerTick = 4
+)
+
+// CheckPoisson tests each assumption behind M/M/1, in one pass over the
+// trace. Arrivals are [NotPoisson] when their counts or their rate vary too
+// much or too little, and [NearlyPoisson] when only single gaps fail. A
+// verdict takes 300 packets.
+func CheckPoisson(ctx context.Context, s *trace.Store, opt Options) (PoissonResult, error) {
+	clock, err := findClock(ctx, s)
+	if err != nil {
+		return PoissonResult{}, err
+	}
+	e := evidence{store: s, sample: newPacketSample(s, clock, opt.Seed), sums: newNeighbourSums(s), scales: newScaleCounters(s, clock)}
+	e.perTick = clock.tick / e.sums.meanGap
+	err = s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
+		e.sample.add(b)
+		e.sums.add(b)
+		e.scales.add(b.Times)
+		return nil
+	})
+	if err != nil {
+		return PoissonResult{}, err
+	}
+	r := PoissonResult{TickSeconds: clock.tick / 1e9, SampleSize: e.sample.picks.count}
+	gaps := newTally(e.sample.gaps)
+	for _, q := range gaps.quantiles() {
+		r.GapQQ = append(r.GapQQ, trace.Point{X: -math.Log1p(-q.X) * e.sums.meanGap / 1e9, Y: q.Y * r.TickSeconds})
+	}
+	gapTests, countTests := e.gapTests(gaps), r.testCounts(e.scales)
+	r.Tests = slices.Concat(gapTests, countTests, e.lengthTests())
+	r.Verdict = verdictOf(gapTests, countTests)
+	r.Warnings = e.warnings(r)
+	return r, nil
+}
+
+func verdictOf(gapTests, countTests []Test) Verdict {
+	switch {
+	case countTests[0].Pass == nil:
+		return InsufficientData
+	case slices.ContainsFunc(countTests, Test.Failed):
+		return NotPoisson
+	case slices.ContainsFunc(gapTests, Test.Failed):
+		return NearlyPoisson
+	}
+	return Poisson
+}
+
+// evidence is what one pass gathers.
+type evidence struct {
+	store   *trace.Store
+	sample  *packetSample
+	sums    *neighbourSums
+	scales  *scaleCounters
+	perTick float64 // packets
+}
+
+const (
+	tooFewPackets = "too few packets"
+	allGapsEqual  = "all gaps are equal"
+)
+
+func (e evidence) gapTests(gaps tally) []Test {
+	why := ""
+	switch {
+	case e.store.Len() < fewestPackets:
+		why = tooFewPackets
+	case e.perTick > mostPerTick:
+		why = "the clock is too coarse"
+	}
+	if why != "" {
+		return []Test{untested(ExponentialGaps, distanceLimit, why), untested(IndependentGaps, correlationLimit, why)}
+	}
+	independent := untested(IndependentGaps, correlationLimit, allGapsEqual)
+	if e.sums.gapGap > 0 {
+		independent = correlationTest(IndependentGaps, e.sums.gapNextGap/e.sums.gapGap, roundingCorrelation(e.perTick), e.store.Len(), 1)
+	}
+	return []Test{distanceTest(ExponentialGaps, gaps, poissonGapsAbove(gaps.mean)), independent}
+}
+
+func (e evidence) lengthTests() []Test {
+	why, n, sums := "all lengths are equal", e.store.Len(), e.sums
+	switch {
+	case !e.store.Has(trace.Lengths):
+		why = "the trace has no lengths"
+	case n < fewestPackets:
+		why = tooFewPackets
+	}
+	tests := []Test{
+		untested(ExponentialLengths, distanceLimit, why),
+		untested(IndependentLengths, correlationLimit, why),
+		untested(LengthsIndependentOfGaps, correlationLimit, why),
+	}
+	if !e.store.Has(trace.Lengths) || n < fewestPackets {
+		return tests
+	}
+	lengths := newTally(e.sample.lengths)
+	tests[0] = distanceTest(ExponentialLengths, lengths, exponentialLengthsAbove(lengths.mean))
+	if sums.lengthLength == 0 {
+		return tests
+	}
+	tests[1] = correlationTest(IndependentLengths, sums.lengthNextLength/sums.lengthLength, 0, n, 1)
+	if tests[2].Untested = allGapsEqual; sums.gapGap > 0 {
+		// Some clocks stamp a frame's start and some its end.
+		product := sums.lengthGapBefore
+		if math.Abs(sums.lengthGapAfter) > math.Abs(product) {
+			product = sums.lengthGapAfter
+		}
+		tests[2] = correlationTest(LengthsIndependentOfGaps, product/math.Sqrt(sums.lengthLength*sums.gapGap), 0, n, 2)
+	}
+	return tests
+}
+
+// testCounts fills in the dispersion and the fair scales, and returns the
+// tests of counts and of the rate.
+func (r *PoissonResult) testCounts(scales *scaleCounters) (tests []Test) {
+	counters, family := scales.finish(), 1
+	for _, c := range counters {
+		if c.decides {
+			family++
+		}
+	}
+	r.Dispersion, r.FairScales = []Dispersion{}, []trace.Interval{}
+	var fair []bool
+	for _, c := range counters {
+		d := c.dispersion()
+		test := countsTest(d, len(counters))
+		if c.decides {
+			test = countsTest(d, family)
+			tests = append(tests, test)
+		}
+		r.Dispersion, fair = append(r.Dispersion, d), append(fair, !test.Failed())
+	}
+	if len(tests) == 0 {
+		const why = "the trace is too short"
+		return []Test{untested(PoissonCounts, dispersionLimit, why), untested(SteadyRate, rateSpreadLimit, why)}
+	}
+	r.FairScales = fairScales(r.Dispersion, fair)
+	return append(tests, steadyRateTest(scales.parts, family))
+}
+
+func fairScales(curve []Dispersion, fair []bool) []trace.Interval {
+	const narrowest = 8 // a curve that merely crosses 1 is near it over less than this ratio
+	ranges, from := []trace.Interval{}, 0
+	for i, d := range curve {
+		if !fair[i] {
+			from = i + 1
+			continue
+		}
+		ends, whole := i+1 == len(curve) || !fair[i+1], i+1-from == len(curve)
+		if low := curve[from].WindowSeconds; whole || ends && d.WindowSeconds >= narrowest*low {
+			ranges = append(ranges, trace.Interval{Low: low, High: d.WindowSeconds})
+		}
+	}
+	return ranges
+}
+
+func (e evidence) warnings(r PoissonResult) []trace.Warning {
+	const needed = fewestWindows * baseWindowGaps
+	packets := human.Plural(e.store.Len(), "packet")
+	switch {
+	case r.Verdict == InsufficientData && e.store.Len() < needed:
+		return []trace.Warning{trace.Warningf("poisson-too-few-packets",
+			"the trace has %s and a Poisson verdict needs %d; capture for longer", packets, needed)}
+	case r.Verdict == InsufficientData:
+		return []trace.Warning{trace.Warningf("poisson-too-few-ticks",
+			"the trace lasts under %d ticks of its clock, too few for a Poisson verdict; capture for longer or with a finer clock", fewestWindows)}
+	}
+	var warnings []trace.Warning
+	if r.Verdict != NotPoisson && e.store.Len() < ampleForVerdict {
+		warnings = append(warnings, trace.Warningf("poisson-low-power",
+			"with %s, mild burstiness can pass for Poisson; %s or more make the verdict firm", packets, human.Count(ampleForVerdict)))
+	}
+	const noticeablePerTick = 0.5
+	if e.perTick > noticeablePerTick && r.Verdict != NotPoisson {
+		warnings = append(warnings, trace.Warningf("poisson-coarse-clock",
+			"the clock ticks every %s and the mean gap is %s, so the verdict says nothing of shorter scales; a finer clock would show them",
+			human.Seconds(r.TickSeconds), human.Seconds(e.sums.meanGap/1e9)))
+	}
+	if i := slices.IndexFunc(r.Tests, func(t Test) bool { return t.Pass == nil }); i >= 0 {
+		warnings = append(warnings, trace.Warningf("poisson-untested",
+			"not every assumption of M/M/1 could be tested, since %s; the verdict rests on the others", r.Tests[i].Untested))
+	}
+	return warnings
+}
