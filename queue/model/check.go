@@ -6,9 +6,12 @@ import (
 )
 
 const (
-	// maxPopulation bounds servers and sources. The work grows with their
-	// square root and takes some tens of milliseconds here.
-	maxPopulation = 1e9
+	// MaxServers bounds servers and sources. The work grows with their square
+	// root and takes a few milliseconds here.
+	MaxServers = 10_000_000
+	// maxPoissonMean bounds a Poisson distribution, which lists 2.4 million
+	// states at this mean.
+	maxPoissonMean = 1e9
 	// maxCapacity keeps every state number exact in a float64.
 	maxCapacity = 1e15
 	// Parameters stay between these bounds so that their cubes and products

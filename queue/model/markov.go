@@ -56,7 +56,7 @@ func MMcK(arrivalRate, serviceTime float64, servers, capacity int) (SteadyState,
 // offered depends on the queue, Utilization is the servers' busy share.
 func MMcKL(sourceRate, serviceTime float64, servers, capacity, sources int) (SteadyState, error) {
 	err := firstError(checkTraffic(sourceRate, serviceTime), checkRoom(servers, capacity),
-		checkCount("number of sources", sources, maxPopulation))
+		checkCount("number of sources", sources, MaxServers))
 	if err != nil {
 		return SteadyState{}, err
 	}
@@ -85,12 +85,12 @@ func markovState(states, seen *occupancy, serviceTime float64, servers int) Stea
 		MeanWaiting: waiting, StdWaiting: math.Sqrt(waitingVariance),
 		MeanWaitS: wait, StdWaitS: stdWait,
 		MeanDelayS: wait + serviceTime, StdDelayS: math.Hypot(stdWait, serviceTime),
-		PWait:     seen.between(float64(servers), math.Inf(1)),
-		occupancy: states,
+		PWait:        seen.between(float64(servers), math.Inf(1)),
+		Distribution: Distribution{states},
 	}
 }
 
-func checkServers(servers int) error { return checkCount("number of servers", servers, maxPopulation) }
+func checkServers(servers int) error { return checkCount("number of servers", servers, MaxServers) }
 
 func checkRoom(servers, capacity int) error {
 	if err := firstError(checkServers(servers), checkCount("capacity", capacity, maxCapacity)); err != nil {

@@ -21,8 +21,9 @@ type SteadyState struct {
 	PBlock        float64 `json:"p_block"` // share of arrivals turned away
 	ThroughputPPS float64 `json:"throughput_pps"`
 
-	occupancy *occupancy // nil where only moments are known
-	delay     *delayLaw  // likewise
+	Distribution `json:"-"` // of N
+
+	delay *delayLaw // nil where only moments are known
 }
 
 // overloaded is the state of an unbounded queue with ρ ≥ 1.
@@ -34,24 +35,6 @@ func overloaded(rho, serviceTime float64, servers int) SteadyState {
 		StdInSystem: inf, StdWaiting: inf, StdDelayS: inf, StdWaitS: inf,
 		PWait: 1, ThroughputPPS: float64(servers) / serviceTime,
 	}
-}
-
-// PExactly returns P[N = n]. Like the other probabilities and quantiles of N,
-// it is NaN for an unstable queue and for M/D/1, M/G/1 and G/G/1.
-func (q SteadyState) PExactly(n int) float64 { return q.pBetween(float64(n), float64(n)+1) }
-
-// PAtMost returns P[N ≤ n].
-func (q SteadyState) PAtMost(n int) float64 { return q.pBetween(0, float64(n)+1) }
-
-// PAbove returns P[N > n], the chance that a buffer of n packets spills over.
-// It keeps its digits where 1 − P[N ≤ n] would round to zero.
-func (q SteadyState) PAbove(n int) float64 { return q.pBetween(float64(n)+1, math.Inf(1)) }
-
-func (q SteadyState) pBetween(from, to float64) float64 {
-	if q.occupancy == nil {
-		return math.NaN()
-	}
-	return q.occupancy.between(from, to)
 }
 
 // DelayTail returns P[T > seconds]. It is NaN except for a stable M/M/1 or
