@@ -7,6 +7,9 @@ import (
 	"math"
 )
 
+// ErrSpan means that a trace is too long for int64 nanoseconds.
+var ErrSpan = errors.New("the packets span more than 292 years, so some of their times are corrupt")
+
 // BuilderOptions describe the store to build.
 type BuilderOptions struct {
 	Columns      Columns
@@ -56,6 +59,14 @@ func (w *Builder) Append(b Batch) error {
 // NextSource says that the packets to come are from another file, so that a
 // step back in time there is a merge and does not count as disorder.
 func (w *Builder) NextSource() { w.latest = math.MinInt64 }
+
+// Drop takes columns out of the store to come, when they turn out to hold
+// nothing.
+func (w *Builder) Drop(columns Columns) {
+	w.columns &^= columns
+	w.pending = w.pending.only(w.columns)
+	w.sorter.out = w.sorter.out.only(w.columns)
+}
 
 func (w *Builder) add(b Batch) error {
 	b = b.only(w.columns)
@@ -127,7 +138,7 @@ func (w *Builder) Finish(ctx context.Context, source Source) (*Store, error) {
 		w.chunks, err = mergeChunks(ctx, w.chunks, w.columns, w.storage)
 	}
 	if err == nil && len(w.chunks) > 0 && w.chunks[len(w.chunks)-1].last-w.chunks[0].first < 0 {
-		err = errors.New("the packets span more than 292 years, so some of their times are corrupt")
+		err = ErrSpan
 	}
 	if err != nil {
 		w.Discard()

@@ -1,6 +1,9 @@
 package trace
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // A Source is what reading learned about a trace, beyond its packets.
 type Source struct {
@@ -19,4 +22,13 @@ type Source struct {
 type File struct {
 	Name string `json:"name"`
 	Size int64  `json:"size_bytes"` // as stored, before decompression
+}
+
+// WithWarnings returns a view whose source has further warnings, for doubts
+// that show only once the packets are in order.
+func (s *Store) WithWarnings(warnings ...Warning) *Store {
+	view, whole := *s, *s.whole
+	whole.source.Warnings = slices.Concat(whole.source.Warnings, warnings)
+	view.whole = &whole
+	return &view
 }

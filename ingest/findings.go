@@ -1,0 +1,138 @@
+package ingest
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/traceq/traceq/internal/capture"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+// maxListed keeps a ring buffer's thousand files, or as many interfaces, from
+// flooding a message.
+const maxListed = 8
+
+// findings are what reading learned of one file.
+type findings struct {
+	file           trace.File
+	format         string
+	resolution     time.Duration
+	absolute       bool
+	counts         capture.Counts
+	declared, used []capture.Interface
+	comments       []string
+	warnings       []trace.Warning
+}
+
+// finer returns the smaller of two steps, of which 0 is unknown.
+func finer(a, b time.Duration) time.Duration {
+	return min(cmp.Or(a, b), cmp.Or(b, a))
+}
+
+// source sums up the files read so far.
+func (s *session) source() trace.Source {
+	var source trace.Source
+	var used []capture.Interface
+	var dated, undated []string
+	for _, f := range s.files {
+		source.Files = append(source.Files, f.file)
+		if source.Format = cmp.Or(source.Format, f.format); source.Format != f.format {
+			source.Format = "mixed"
+		}
+		source.Comments = append(source.Comments, f.comments...)
+		source.Warnings = append(source.Warnings, f.warnings...)
+		if f.counts.Read == 0 && len(s.files) > 1 {
+			source.Warnings = append(source.Warnings, trace.Warningf("empty-file", "%s holds no packets; check that it belongs to the trace", f.file.Name))
+		}
+		if f.counts.Selected == 0 {
+			continue
+		}
+		source.Resolution = finer(source.Resolution, f.resolution)
+		used = append(used, f.used...)
+		if f.absolute {
+			dated = append(dated, f.file.Name)
+		} else {
+			undated = append(undated, f.file.Name)
+		}
+	}
+	source.AbsoluteTime = len(dated) > 0 && len(undated) == 0
+	source.Comments = distinct(source.Comments)
+	source.Warnings = slices.Concat(fewOfEach(source.Warnings), clockWarning(dated, undated), interfaceWarning(used))
+	source.LinkRate = commonSpeed(used)
+	for _, i := range used {
+		if name := cmp.Or(i.Name, i.Description); name != "" {
+			source.Interfaces = append(source.Interfaces, name)
+		}
+	}
+	source.Interfaces = distinct(source.Interfaces)
+	return source
+}
+
+func distinct(values []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(values, func(value string) bool {
+		repeated := seen[value]
+		seen[value] = true
+		return repeated
+	})
+}
+
+// commonSpeed is unknown unless all the interfaces agree.
+func commonSpeed(used []capture.Interface) trace.BitRate {
+	if len(used) == 0 || slices.ContainsFunc(used, func(i capture.Interface) bool { return i.Speed != used[0].Speed }) {
+		return 0
+	}
+	return used[0].Speed
+}
+
+func interfaceLabels(interfaces []capture.Interface) (labels []string) {
+	for _, i := range interfaces {
+		labels = append(labels, i.String())
+	}
+	return distinct(labels)
+}
+
+func list(items []string) string {
+	if len(items) > maxListed {
+		return fmt.Sprintf("%s and %s more", strings.Join(items[:maxListed], ", "), human.Count(len(items)-maxListed))
+	}
+	return strings.Join(items, ", ")
+}
+
+func interfaceWarning(used []capture.Interface) []trace.Warning {
+	if !slices.ContainsFunc(used, func(i capture.Interface) bool { return i.Index != used[0].Index }) {
+		return nil
+	}
+	return []trace.Warning{trace.Warningf("several-interfaces",
+		"packets from interfaces %s are taken as one stream on one link; to look at one of them, give --interface", list(interfaceLabels(used)))}
+}
+
+func clockWarning(dated, undated []string) []trace.Warning {
+	if len(undated) == 0 || len(dated) == 0 {
+		return nil
+	}
+	return []trace.Warning{trace.Warningf("mixed-clocks",
+		"the times of %s are dates and those of %s are not, so merging them means little; to analyse each file alone, give --each", dated[0], undated[0])}
+}
+
+// fewOfEach keeps the first warnings of each code and counts the rest.
+func fewOfEach(warnings []trace.Warning) (kept []trace.Warning) {
+	total, seen := map[string]int{}, map[string]int{}
+	for _, w := range warnings {
+		total[w.Code]++
+	}
+	for _, w := range warnings {
+		seen[w.Code]++
+		if rest := total[w.Code] - maxListed; seen[w.Code] == maxListed && rest > 0 {
+			w.Message += fmt.Sprintf(" (and the like for %s)", human.Plural(rest, "more file"))
+		}
+		if seen[w.Code] <= maxListed {
+			kept = append(kept, w)
+		}
+	}
+	return kept
+}

@@ -1,0 +1,119 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/input"
+	"github.com/traceq/traceq/trace"
+)
+
+// Load reads the files as one trace, merged by time. The path "-" is standard
+// input. The store holds at least one packet, its source holds the warnings,
+// and the caller closes it.
+func Load(ctx context.Context, paths []string, opt Options) (*trace.Store, error) {
+	s, err := newSession(paths, opt)
+	if err != nil {
+		return nil, err
+	}
+	repeats, err := checkRepeats(paths)
+	if err != nil {
+		return nil, err
+	}
+	if s.window != nil {
+		s.window.Cautious = true
+	}
+	store, err := s.build(ctx, paths)
+	if err != nil {
+		return nil, err
+	}
+	view, err := s.trim(store)
+	var hole []trace.Warning
+	if err == nil {
+		hole, err = s.holeWarning(ctx, view)
+	}
+	if err != nil {
+		return nil, errors.Join(err, store.Close())
+	}
+	return view.WithWarnings(repeats...).WithWarnings(disorderWarning(view)...).WithWarnings(hole...), nil
+}
+
+func checkRepeats(paths []string) ([]trace.Warning, error) {
+	seen := map[string]bool{}
+	for _, path := range paths {
+		switch clean := filepath.Clean(path); {
+		case !seen[clean]:
+			seen[clean] = true
+		case path == "-":
+			return nil, errors.New("standard input can be read only once, but - is named twice")
+		default:
+			return []trace.Warning{trace.Warningf("repeated-file", "%s is named more than once, so its packets count as often; name it once", path)}, nil
+		}
+	}
+	return nil, nil
+}
+
+func (s *session) build(ctx context.Context, paths []string) (*trace.Store, error) {
+	var p *packer
+	var first string // the file that settled the columns
+	for _, path := range paths {
+		if p != nil {
+			p.nextFile()
+		}
+		err := s.read(ctx, path, func(b trace.Batch) error {
+			if p == nil {
+				p, first = s.startPacker(b.Columns(), len(paths)), path
+			}
+			if (p.columns^b.Columns())&trace.Lengths != 0 {
+				return &trace.InputError{File: input.Name(path),
+					Err:  fmt.Errorf("it cannot be merged with %s, since only one of them has lengths", input.Name(first)),
+					Hint: "give the other's packets a length with --length"}
+			}
+			return p.add(b)
+		})
+		if err != nil {
+			p.discard()
+			return nil, err
+		}
+	}
+	if err := s.checkSelected(); err != nil {
+		p.discard()
+		return nil, err
+	}
+	store, err := p.finish(ctx, s.source())
+	if errors.Is(err, trace.ErrSpan) {
+		err = &trace.InputError{File: s.name(), Err: err}
+	}
+	return store, err
+}
+
+func (s *session) startPacker(columns trace.Columns, files int) *packer {
+	if s.Flows && files > 1 { // a later file may have headers
+		columns |= trace.Flows
+	}
+	return newPacker(trace.BuilderOptions{Columns: columns, MemoryBudget: s.MemoryBudget, TempDir: s.TempDir})
+}
+
+// trim applies the window exactly, now that the earliest packet is known.
+func (s *session) trim(store *trace.Store) (*trace.Store, error) {
+	if s.window == nil {
+		return store, nil
+	}
+	view, err := store.Between(s.window.Bounds())
+	if err == nil && view.Len() == 0 {
+		err = s.emptyWindowError()
+	}
+	return view, err
+}
+
+func disorderWarning(store *trace.Store) []trace.Warning {
+	if store.OutOfOrder() == 0 {
+		return nil
+	}
+	return []trace.Warning{trace.Warningf("out-of-order",
+		"%s came out of order and went in by time. A few are usual with several interfaces or queues; if there are many, check whether the clock was stepped",
+		human.Plural(store.OutOfOrder(), "packet"))}
+}

@@ -1,0 +1,74 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/traceq/traceq/internal/capture"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/window"
+	"github.com/traceq/traceq/trace"
+)
+
+// name is what an error about the whole trace calls it.
+func (s *session) name() string {
+	if len(s.files) == 1 {
+		return s.files[0].file.Name
+	}
+	return fmt.Sprintf("%s and %s", s.files[0].file.Name, human.Plural(len(s.files)-1, "more file"))
+}
+
+// checkSelected says why there are no packets, if there are none.
+func (s *session) checkSelected() error {
+	var sum capture.Counts
+	var declared []capture.Interface
+	for _, f := range s.files {
+		if !f.absolute && f.counts.Read > 0 && s.window != nil && s.window.NeedsDates() {
+			return &trace.InputError{File: f.file.Name, Err: errors.New("its times are not dates, so a date cannot select from them"),
+				Hint: "give --from and --to as offsets, such as 10s"}
+		}
+		sum.Untimed, sum.Read, sum.OnInterface = sum.Untimed+f.counts.Untimed, sum.Read+f.counts.Read, sum.OnInterface+f.counts.OnInterface
+		sum.InWindow, sum.Selected = sum.InWindow+f.counts.InWindow, sum.Selected+f.counts.Selected
+		declared = append(declared, f.declared...)
+	}
+	failure := &trace.InputError{File: s.name()}
+	switch {
+	case sum.Selected > 0:
+		return nil
+	case sum.Read == 0 && sum.Untimed > 0:
+		failure.Err = fmt.Errorf("no packets with a time: it has only %s in Simple Packet Blocks, which carry none", human.Plural(sum.Untimed, "packet"))
+	case sum.Read == 0 && s.warning("truncated") != "":
+		failure.Err = errors.New("no packets: the file is cut short before its first packet ends")
+	case sum.Read == 0:
+		failure.Err = fmt.Errorf("no packets in this %s file", s.source().Format)
+	case sum.OnInterface == 0:
+		failure.Err = fmt.Errorf("no packets are from interface %q", s.Interface)
+		failure.Hint = "the interfaces are " + list(interfaceLabels(declared))
+	case sum.InWindow == 0:
+		return s.emptyWindowError()
+	default:
+		failure.Err = fmt.Errorf("no packets match the filter %q, of %s", s.Filter, human.Count(sum.InWindow))
+		failure.Hint = s.warning("filter-vlan")
+	}
+	return failure
+}
+
+// warning returns the first message with that code, or "".
+func (s *session) warning(code string) string {
+	warnings := s.source().Warnings
+	if i := slices.IndexFunc(warnings, func(w trace.Warning) bool { return w.Code == code }); i >= 0 {
+		return warnings[i].Message
+	}
+	return ""
+}
+
+func (s *session) emptyWindowError() error {
+	origin, latest := s.window.Seen()
+	failure := &trace.InputError{File: s.name(), Err: errors.New("no packets are left between --from and --to"),
+		Hint: "the trace lasts " + window.FormatOffset(latest-origin)}
+	if s.files[0].absolute {
+		failure.Hint += fmt.Sprintf(", from %s to %s", window.FormatDate(origin), window.FormatDate(latest))
+	}
+	return failure
+}

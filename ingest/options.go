@@ -1,0 +1,92 @@
+// Package ingest reads packet traces: pcap, pcapng, ERF, snoop and text,
+// plain or compressed, from files or a pipe. It tells formats by content.
+//
+// A silent misread is worse than a refusal. A file that is cut short gives
+// its whole packets and a warning; a corrupt one gives a [trace.InputError]
+// with the file, the place and the cause.
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/traceq/traceq/internal/capture"
+	"github.com/traceq/traceq/internal/textrace"
+	"github.com/traceq/traceq/internal/window"
+)
+
+// Options say how to read a trace and which packets to keep. The zero value
+// detects everything and keeps all.
+type Options struct {
+	Format string // pcap, pcapng, erf, snoop or text; "" detects it
+
+	// For text, where detection cannot tell.
+	TimeColumn   string // a name, or a number from 1
+	LengthColumn string // likewise
+	TimeUnit     string // s, ms, us or ns
+	Gaps         bool   // the time column holds the gap to the packet before
+	Length       uint32 // bytes of every packet of a trace that has only times
+
+	// From and To keep the packets with From ≤ time < To. Each is an offset
+	// such as "10s" from the earliest packet read, selected or not, or a time
+	// such as "2024-05-01T12:00:00Z".
+	From, To  string
+	Interface string // a name, or an index from 0
+	Filter    string // in tcpdump's syntax
+
+	Mark  string // a filter whose matches are set in the Marks column
+	Flows bool   // fill the Flows column, if there are headers to decode
+
+	MemoryBudget int64     // bytes; 0 means [trace.DefaultMemoryBudget]
+	TempDir      string    // where to spill beyond it; "" means the system's
+	Stdin        io.Reader // what the path "-" reads; nil means os.Stdin
+
+	// Progress is called often, by one goroutine at a time, with the bytes
+	// read as they are stored. The total is 0 if it is not known.
+	Progress func(done, total int64)
+}
+
+const textFormat = "text"
+
+// textFormats all mean text, whose separator is found by content.
+var textFormats = []string{textFormat, "csv", "tsv"}
+
+// Check reports option values that could suit no file. It opens none.
+func (o Options) Check() error {
+	_, err := o.compile()
+	return err
+}
+
+// A plan is options that have been checked and compiled.
+type plan struct {
+	Options
+	window *window.Window // nil keeps all times
+}
+
+func (o Options) compile() (*plan, error) {
+	p := &plan{Options: o}
+	p.Format = strings.ToLower(o.Format)
+	if slices.Contains(textFormats, p.Format) {
+		p.Format = textFormat
+	} else if _, ok := capture.Named(p.Format); !ok && p.Format != "" {
+		return nil, fmt.Errorf("--format: %q is none of %s or %s", o.Format, strings.Join(capture.Names(), ", "), textFormat)
+	}
+	if o.MemoryBudget < 0 {
+		return nil, errors.New("the memory budget cannot be negative")
+	}
+	if err := o.text().Check(); err != nil {
+		return nil, err
+	}
+	var err error
+	if p.window, err = window.Parse(o.From, o.To); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (o Options) text() textrace.Options {
+	return textrace.Options{TimeColumn: o.TimeColumn, LengthColumn: o.LengthColumn, TimeUnit: o.TimeUnit, Gaps: o.Gaps}
+}

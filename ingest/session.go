@@ -1,0 +1,118 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/traceq/traceq/internal/capture"
+	"github.com/traceq/traceq/internal/input"
+	"github.com/traceq/traceq/internal/textrace"
+	"github.com/traceq/traceq/trace"
+)
+
+// A fileReader yields the selected packets of one file, of any format.
+type fileReader interface {
+	// next returns one or more packets, valid until the next call, or io.EOF.
+	next() (trace.Batch, error)
+	// findings returns what has been learned of the file so far.
+	findings() findings
+}
+
+// A session reads the files of one trace in turn.
+type session struct {
+	*plan
+	live        bool
+	done, total int64 // bytes, for progress
+	files       []findings
+}
+
+func newSession(paths []string, opt Options) (*session, error) {
+	p, err := opt.compile()
+	if err != nil {
+		return nil, err
+	}
+	if len(paths) == 0 {
+		return nil, errors.New("no trace was named")
+	}
+	s := &session{plan: p}
+	if opt.Progress != nil {
+		s.total = input.TotalSize(paths, opt.Stdin)
+	}
+	return s, nil
+}
+
+func (s *session) open(ctx context.Context, path string) (*input.Input, error) {
+	opt := input.Options{Stdin: s.Stdin, Live: s.live}
+	if s.Progress != nil {
+		opt.Progress = func(done int64) { s.Progress(s.done+done, s.total) }
+	}
+	return input.Open(ctx, path, opt)
+}
+
+// read hands one file's packets to visit, and notes its findings even if it
+// is stopped on the way.
+func (s *session) read(ctx context.Context, path string, visit func(trace.Batch) error) error {
+	in, err := s.open(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	reader, err := s.readerFor(in)
+	if err != nil {
+		return blame(in, err)
+	}
+	defer func() {
+		found := reader.findings()
+		found.file, found.warnings = in.File(), append(found.warnings, in.Warnings()...)
+		s.files, s.done = append(s.files, found), s.done+found.file.Size
+	}()
+	for {
+		batch, err := reader.next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return blame(in, err)
+		}
+		if err := visit(batch); err != nil {
+			return err
+		}
+	}
+}
+
+// blame prefers a failure of the input to what a parser made of it.
+func blame(in *input.Input, err error) error {
+	if cause := in.Err(); cause != nil {
+		return cause
+	}
+	return err
+}
+
+func (s *session) readerFor(in *input.Input) (fileReader, error) {
+	head := in.Head()
+	format, isCapture := capture.Detect(head)
+	switch named, namesCapture := capture.Named(s.Format); {
+	case len(head) == 0:
+		return nil, emptyError(in)
+	case isCapture && s.Format != "" && s.Format != format.Name && format.Name != "erf": // which is only ever a guess
+		return nil, &trace.InputError{File: in.Name, Err: fmt.Errorf("this is %s, not %s", format.Name, s.Format), Hint: "leave out --format"}
+	case namesCapture:
+		return s.newCaptureReader(in, named)
+	case s.Format == textFormat:
+		return s.newTextReader(in)
+	case isCapture && format.Name != "erf":
+		return s.newCaptureReader(in, format)
+	}
+	if err := refuseKnown(in, head); err != nil {
+		return nil, err
+	}
+	switch {
+	case isCapture:
+		return s.newCaptureReader(in, format)
+	case textrace.IsText(head):
+		return s.newTextReader(in)
+	}
+	return nil, unknownError(in, head)
+}

@@ -1,0 +1,26 @@
+package ingest
+
+import (
+	"context"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// Stream hands the selected packets of one file to visit as soon as they
+// arrive, however slow the pipe, and keeps none. They come in the file's
+// order, which need not be that of time, so offsets in From and To count from
+// the first packet that comes. A batch is valid only during its call.
+//
+// The source tells what was learned so far even when there is an error, such
+// as the context's when a live capture is stopped.
+func Stream(ctx context.Context, path string, opt Options, visit func(trace.Batch) error) (trace.Source, error) {
+	s, err := newSession([]string{path}, opt)
+	if err != nil {
+		return trace.Source{}, err
+	}
+	s.live = true
+	if err = s.read(ctx, path, visit); err == nil {
+		err = s.checkSelected()
+	}
+	return s.source(), err
+}

@@ -1,0 +1,85 @@
+package ingest
+
+import (
+	"errors"
+
+	"github.com/traceq/traceq/internal/input"
+	"github.com/traceq/traceq/internal/textrace"
+	"github.com/traceq/traceq/trace"
+)
+
+type textReader struct {
+	*session
+	name   string
+	reader *textrace.Reader
+	batch  trace.Batch
+	filled []uint32 // the one length, for a trace without its own
+	found  findings
+}
+
+func (s *session) newTextReader(in *input.Input) (fileReader, error) {
+	if s.Filter != "" || s.Mark != "" || s.Interface != "" {
+		return nil, &trace.InputError{File: in.Name,
+			Err:  errors.New("text has no packet headers or interfaces to select by"),
+			Hint: "give the capture itself, or leave out the filter and --interface"}
+	}
+	reader, err := textrace.NewReader(in, in.Name, s.text())
+	if err != nil {
+		return nil, err
+	}
+	return &textReader{session: s, name: in.Name, reader: reader, batch: trace.NewBatch(trace.Lengths, handOverPackets)}, nil
+}
+
+func (t *textReader) next() (trace.Batch, error) {
+	for {
+		if err := t.reader.Read(&t.batch); err != nil {
+			return trace.Batch{}, err
+		}
+		batch := t.inWindow(t.batch)
+		if batch.Lengths == nil && t.Length != 0 {
+			batch.Lengths = t.oneLength(batch.Len())
+		}
+		if batch.Len() > 0 {
+			return batch, nil
+		}
+	}
+}
+
+func (t *textReader) inWindow(b trace.Batch) trace.Batch {
+	t.found.counts.Read += uint64(b.Len())
+	if t.window != nil {
+		kept := 0
+		for i, time := range b.Times {
+			if t.window.Admit(time) {
+				b.Times[kept] = time
+				if b.Lengths != nil {
+					b.Lengths[kept] = b.Lengths[i]
+				}
+				kept++
+			}
+		}
+		b = b.Slice(0, kept)
+	}
+	t.found.counts.Selected += uint64(b.Len())
+	return b
+}
+
+func (t *textReader) oneLength(packets int) []uint32 {
+	t.filled = t.filled[:0]
+	for range packets {
+		t.filled = append(t.filled, t.Length)
+	}
+	return t.filled
+}
+
+func (t *textReader) findings() findings {
+	found := t.found
+	found.counts.OnInterface, found.counts.InWindow = found.counts.Read, found.counts.Selected
+	found.format, found.absolute, found.resolution = textFormat, t.reader.AbsoluteTime(), t.reader.Resolution()
+	found.warnings = t.reader.Warnings()
+	if t.Length != 0 && t.reader.Columns()&trace.Lengths != 0 {
+		found.warnings = append(found.warnings, trace.Warningf("option-ignored",
+			"%s has its own lengths, so --length does not apply to it; to replace them, add --length-column none", t.name))
+	}
+	return found
+}

@@ -1,0 +1,110 @@
+package window
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/traceq/traceq/trace"
+)
+
+type kind uint8
+
+const (
+	open      kind = iota
+	offset         // from the first packet
+	stamp          // seconds on the trace's own clock
+	date           // needs a trace whose clock counts from the epoch
+	timeOfDay      // in UTC
+)
+
+// earliestEpoch, in 1973, is the least bare number that is taken for epoch
+// seconds. A smaller one is more likely an offset without its unit.
+const earliestEpoch = 1e8 * int64(time.Second)
+
+const day = int64(24 * time.Hour)
+
+type bound struct {
+	kind kind
+	ns   int64
+}
+
+func parseBound(text string) (bound, error) {
+	if text == "" {
+		return bound{}, nil
+	}
+	text = strings.TrimSpace(text)
+	seconds, marked := strings.CutPrefix(text, "@")
+	if ns, ok := parseSeconds(seconds); ok && (marked || ns >= earliestEpoch) {
+		return bound{stamp, ns}, nil
+	} else if ok && ns > 0 {
+		return bound{}, fmt.Errorf("%q needs a unit: %[1]ss for an offset from the first packet, or @%[1]s for a time as the trace writes it", text)
+	}
+	if span, err := time.ParseDuration(text); err == nil && span >= 0 {
+		return bound{offset, int64(span)}, nil
+	}
+	if s, err := trace.ParseSeconds(text); err == nil && s*1e9 < math.MaxInt64 {
+		return bound{offset, int64(math.Round(s * 1e9))}, nil
+	}
+	if b, ok := parseCalendar(text); ok {
+		return b, nil
+	}
+	return bound{}, fmt.Errorf("%q is neither an offset such as 10s or 1h30m nor a time such as 2024-05-01T12:00:00Z", text)
+}
+
+// parseSeconds reads a decimal number without a float's loss of digits.
+func parseSeconds(text string) (ns int64, ok bool) {
+	if strings.Trim(strings.TrimPrefix(text, "-"), "0123456789.") != "" {
+		return 0, false
+	}
+	span, err := time.ParseDuration(text + "s")
+	return int64(span), err == nil
+}
+
+func parseCalendar(text string) (bound, bool) {
+	layouts := []string{time.DateOnly}
+	for _, clock := range []string{time.TimeOnly, "15:04"} {
+		if t, err := time.Parse(clock, text); err == nil {
+			return bound{timeOfDay, t.AddDate(1970, 0, 0).UnixNano()}, true
+		}
+		for _, zone := range []string{"", "Z07:00", "Z0700", " Z07:00", " Z0700", " UTC"} {
+			layouts = append(layouts, time.DateOnly+"T"+clock+zone, time.DateOnly+" "+clock+zone)
+		}
+	}
+	for _, layout := range layouts {
+		if t, err := time.Parse(layout, text); err == nil {
+			return bound{date, int64(t.Sub(time.Unix(0, 0)))}, true // Sub saturates
+		}
+	}
+	return bound{}, false
+}
+
+func (b bound) resolve(origin, ifOpen int64) int64 {
+	switch b.kind {
+	case open:
+		return ifOpen
+	case offset:
+		if origin+b.ns < origin {
+			return math.MaxInt64
+		}
+		return origin + b.ns
+	case timeOfDay: // the one nearest to the first packet, but not on the day before
+		t := origin - origin%day + b.ns
+		if origin-t > day/2 {
+			t += day
+		}
+		return t
+	}
+	return b.ns
+}
+
+// FormatOffset writes nanoseconds as an offset that Parse reads back exactly.
+func FormatOffset(ns int64) string {
+	fraction := strings.TrimRight(fmt.Sprintf(".%09d", ns%1e9), "0")
+	return strconv.FormatInt(ns/1e9, 10) + strings.TrimSuffix(fraction, ".") + "s"
+}
+
+// FormatDate writes nanoseconds since the epoch so that Parse reads them back.
+func FormatDate(ns int64) string { return time.Unix(0, ns).UTC().Format(time.RFC3339Nano) }
