@@ -18,7 +18,8 @@ const (
 	sureHole = 86400e9
 	// holeShare and holeFactor find the holes of files joined from several
 	// captures, where no single one takes half: each takes at least a
-	// sixteenth of the time and a hundred mean gaps.
+	// sixteenth of the time and a hundred mean gaps, and together they take
+	// nine tenths, which the pauses of on/off traffic seldom do.
 	holeShare  = 16
 	holeFactor = 100
 )
@@ -29,14 +30,14 @@ type hole struct {
 	start, end int64
 }
 
-// findHoles returns the longest silences, in order, if together they take
-// more than half of the duration. Any of them spans one of 2×holeShare evenly
-// spaced times, so no pass over the trace is needed.
+// findHoles returns the longest silences, in order, if they take most of the
+// duration. Any of them spans one of 2×holeShare evenly spaced times, so no
+// pass over the trace is needed.
 func findHoles(store *trace.Store) ([]hole, error) {
 	duration := store.Last() - store.First()
 	least := min(duration/2, max(duration/holeShare, duration/int64(max(store.Len(), holeFactor))*holeFactor))
 	var holes []hole
-	var total int64
+	var total, longest int64
 	for probe := int64(1); probe < 2*holeShare; probe++ {
 		packet, err := store.Search(store.First() + duration/(2*holeShare)*probe)
 		if err != nil {
@@ -50,10 +51,10 @@ func findHoles(store *trace.Store) ([]hole, error) {
 			return nil, err
 		}
 		if gap := pair.Last() - pair.First(); gap > least {
-			holes, total = append(holes, hole{packet, pair.First(), pair.Last()}), total+gap
+			holes, total, longest = append(holes, hole{packet, pair.First(), pair.Last()}), total+gap, max(longest, gap)
 		}
 	}
-	if total <= duration/2 || store.Len() < holePackets && total < sureHole {
+	if longest <= duration/2 && total < duration-duration/10 || store.Len() < holePackets && total < sureHole {
 		return nil, nil
 	}
 	return holes, nil

@@ -96,8 +96,7 @@ func (p *pcapng) declare(body []byte) error {
 	if err != nil {
 		return err
 	}
-	// A binary tick is no whole number of nanoseconds, so only 1 ns is sure.
-	i.Resolution = time.Duration(max(clock.factor, 1))
+	i.Resolution = time.Duration(max(1e9/clock.perSecond, 1))
 	l, err := p.file.newLink(i)
 	p.ports = append(p.ports, ngPort{link: l, clock: clock})
 	return err
