@@ -1,0 +1,53 @@
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"regexp"
+
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Formats lists the file endings that [Render] knows.
+var Formats = []string{"png", "svg", "pdf"}
+
+var pdfDate = regexp.MustCompile(`/(Creation|Mod)Date \(D:\d+\)`)
+
+// Render returns the drawing as a file of the given format. The same drawing
+// gives the same bytes.
+func Render(d Drawing, format string) ([]byte, error) {
+	t := newTypesetter(format != "svg")
+	size := d.size(t)
+	var out bytes.Buffer
+	switch format {
+	case "png":
+		dpi := 180
+		if size.X > 2*figureWidth {
+			dpi = 120
+		}
+		canvas := vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(dpi))
+		d.draw(draw.New(canvas), t)
+		err := encodePNG(&out, canvas.Image())
+		return out.Bytes(), err
+	case "svg":
+		canvas := vgsvg.New(size.X, size.Y)
+		page := draw.New(canvas)
+		page.SetColor(color.White)
+		page.Fill(page.Path())
+		d.draw(page, t)
+		_, err := canvas.WriteTo(&out)
+		// Arial and Helvetica have Liberation Sans's widths.
+		return bytes.ReplaceAll(out.Bytes(), []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)), err
+	case "pdf":
+		canvas := vgpdf.New(size.X, size.Y)
+		d.draw(draw.New(canvas), t)
+		_, err := canvas.WriteTo(&out)
+		// Blanks of the same length keep the file's offsets.
+		return pdfDate.ReplaceAllFunc(out.Bytes(), func(date []byte) []byte { return bytes.Repeat([]byte(" "), len(date)) }), err
+	}
+	return nil, fmt.Errorf("%q is not a figure format; use png, svg or pdf", format)
+}

@@ -1,0 +1,252 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+	"strconv"
+	"strings"
+
+	imagefont "golang.org/x/image/font"
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/traceq/traceq/internal/human"
+)
+
+// A typesetter is a gonum text handler that raises superscripts, spells out
+// what the font lacks, and can draw letters as outlines. Outlines are faster
+// than gonum's PNG text, and its PDF text has no Greek. One typesetter serves
+// one goroutine.
+type typesetter struct {
+	text.Plain
+	outlines bool
+	buffer   sfnt.Buffer
+	glyphs   map[glyphKey]glyph
+}
+
+type glyphKey struct {
+	face *sfnt.Font
+	r    rune
+}
+
+// A glyph is measured in ems.
+type glyph struct {
+	missing bool
+	advance vg.Length
+	outline vg.Path
+}
+
+func newTypesetter(outlines bool) *typesetter {
+	return &typesetter{Plain: text.Plain{Fonts: font.DefaultCache}, outlines: outlines, glyphs: map[glyphKey]glyph{}}
+}
+
+func (t *typesetter) glyph(face *sfnt.Font, r rune) glyph {
+	g, ok := t.glyphs[glyphKey{face, r}]
+	if !ok {
+		g = t.load(face, r)
+		t.glyphs[glyphKey{face, r}] = g
+	}
+	return g
+}
+
+func (t *typesetter) load(face *sfnt.Font, r rune) glyph {
+	const em = fixed.Int26_6(2048)
+	index, err := face.GlyphIndex(&t.buffer, r)
+	if err != nil || index == 0 {
+		return glyph{missing: true}
+	}
+	advance, advanceErr := face.GlyphAdvance(&t.buffer, index, em, imagefont.HintingNone)
+	segments, err := face.LoadGlyph(&t.buffer, index, em, nil)
+	if err != nil || advanceErr != nil {
+		return glyph{missing: true}
+	}
+	g := glyph{advance: vg.Length(advance) / vg.Length(em)}
+	var at vg.Point
+	for _, segment := range segments {
+		var p [3]vg.Point
+		for i, arg := range segment.Args {
+			p[i] = vg.Point{X: vg.Length(arg.X) / vg.Length(em), Y: -vg.Length(arg.Y) / vg.Length(em)}
+		}
+		switch segment.Op {
+		case sfnt.SegmentOpMoveTo:
+			g.outline.Move(p[0])
+		case sfnt.SegmentOpLineTo:
+			g.outline.Line(p[0])
+		case sfnt.SegmentOpQuadTo: // PDF has only cubic curves
+			g.outline.CubeTo(at.Add(p[0].Sub(at).Scale(2.0/3)), p[1].Add(p[0].Sub(p[1]).Scale(2.0/3)), p[1])
+		case sfnt.SegmentOpCubeTo:
+			g.outline.CubeTo(p[0], p[1], p[2])
+		}
+		at = g.outline[len(g.outline)-1].Pos
+	}
+	return g
+}
+
+// A textRun is letters of one size on one baseline.
+type textRun struct {
+	text           string
+	x, rise, scale vg.Length // in ems
+}
+
+const superscripts, subscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉ᵢₖ"
+
+var toBaseline = func() map[rune]rune {
+	plain, table := []rune("0123456789−n0123456789ik"), map[rune]rune{}
+	for i, r := range []rune(superscripts + subscripts) {
+		table[r] = plain[i]
+	}
+	return table
+}()
+
+// layout splits a line into runs and returns its width in ems.
+func (t *typesetter) layout(line string, face *sfnt.Font) (runs []textRun, width vg.Length) {
+	for _, r := range human.Printable(line) {
+		run := textRun{text: string(r), x: width, scale: 1}
+		if plain, small := toBaseline[r]; small {
+			run.text, run.scale, run.rise = string(plain), 0.72, 0.38
+			if strings.ContainsRune(subscripts, r) {
+				run.rise = -0.15
+			}
+		} else if t.glyph(face, r).missing {
+			run.text = strings.Trim(strconv.QuoteRuneToASCII(r), "'")
+		}
+		for _, letter := range run.text {
+			width += run.scale * t.glyph(face, letter).advance
+		}
+		if last := len(runs) - 1; last >= 0 && runs[last].rise == run.rise {
+			runs[last].text += run.text
+		} else {
+			runs = append(runs, run)
+		}
+	}
+	return runs, width
+}
+
+// Box implements [text.Handler].
+func (t *typesetter) Box(line string, f font.Font) (width, height, depth vg.Length) {
+	_, ems := t.layout(line, t.Fonts.Lookup(f, f.Size).Face)
+	return ems * f.Size, ascent * f.Size, descent * f.Size
+}
+
+// Liberation Sans's, in ems.
+const ascent, descent, lineHeight = 0.905, 0.212, 1.15
+
+// Extents implements [text.Handler].
+func (t *typesetter) Extents(f font.Font) font.Extents {
+	return font.Extents{Ascent: ascent * f.Size, Descent: descent * f.Size, Height: lineHeight * f.Size}
+}
+
+// Draw implements [text.Handler].
+func (t *typesetter) Draw(c vg.Canvas, content string, style text.Style, at vg.Point) {
+	size := style.Font.Size
+	face := t.Fonts.Lookup(style.Font, size)
+	c.Push()
+	defer c.Pop()
+	c.SetColor(style.Color)
+	c.Translate(at)
+	if style.Rotation != 0 {
+		c.Rotate(style.Rotation)
+	}
+	lines := t.Lines(content)
+	// The same baseline as gonum's plain handler, which its axes rely on.
+	y := style.Height(content)*vg.Length(style.YAlign) + size*(1-ascent+lineHeight*vg.Length(len(lines)-1))
+	for _, line := range lines {
+		runs, width := t.layout(line, face.Face)
+		for _, run := range runs {
+			face.Font.Size = run.scale * size
+			t.drawRun(c, run.text, face, vg.Point{X: size * (run.x + vg.Length(style.XAlign)*width), Y: y + size*run.rise})
+		}
+		y -= lineHeight * size
+	}
+}
+
+func (t *typesetter) drawRun(c vg.Canvas, letters string, face font.Face, at vg.Point) {
+	if !t.outlines {
+		c.FillString(face, at, letters)
+		return
+	}
+	size := face.Font.Size
+	for _, r := range letters {
+		g := t.glyph(face.Face, r)
+		path := make(vg.Path, len(g.outline))
+		for i, part := range g.outline {
+			path[i] = vg.PathComp{Type: part.Type, Pos: at.Add(part.Pos.Scale(size))}
+			for _, control := range part.Control {
+				path[i].Control = append(path[i].Control, at.Add(control.Scale(size)))
+			}
+		}
+		if len(path) > 0 {
+			c.Fill(path)
+		}
+		at.X += size * g.advance
+	}
+}
+
+var ink, faintInk = color.Gray{Y: 0x1a}, color.Gray{Y: 0x59}
+
+// A pen writes text in one size and colour.
+type pen struct {
+	*typesetter
+	size  vg.Length
+	bold  bool
+	color color.Color
+}
+
+func (t *typesetter) pen(size vg.Length) pen { return pen{typesetter: t, size: size, color: ink} }
+
+func (p pen) strong() pen          { p.bold = true; return p }
+func (p pen) in(c color.Color) pen { p.color = c; return p }
+
+func (p pen) style(x text.XAlignment, y text.YAlignment) text.Style {
+	f := font.Font{Typeface: "Liberation", Variant: "Sans", Size: p.size}
+	if p.bold {
+		f.Weight = imagefont.WeightBold
+	}
+	return text.Style{Color: p.color, Font: f, XAlign: x, YAlign: y, Handler: p.typesetter}
+}
+
+func (p pen) width(line string) vg.Length { return p.style(draw.XLeft, draw.YBottom).Width(line) }
+
+func (p pen) wrap(content string, limit vg.Length) []string {
+	lines := human.Wrap(content, float64(limit), func(line string) float64 { return float64(p.width(line)) })
+	for i, line := range lines {
+		lines[i] = p.shorten(line, limit)
+	}
+	return lines
+}
+
+// shorten takes letters out of the middle of a line until it fits.
+func (p pen) shorten(line string, limit vg.Length) string {
+	letters := []rune(human.Printable(line))
+	line = string(letters)
+	for keep := min(len(letters)/2, 120); keep > 0 && p.width(line) > limit; keep-- {
+		line = string(letters[:keep]) + "…" + string(letters[len(letters)-keep+1:])
+	}
+	return line
+}
+
+func (p pen) leading() vg.Length { return vg.Length(math.Round(1.28 * float64(p.size))) }
+
+// height returns what paragraph would take.
+func (p pen) height(content string, limit vg.Length) vg.Length {
+	if content == "" {
+		return 0
+	}
+	return p.leading() * vg.Length(len(p.wrap(content, limit)))
+}
+
+// paragraph writes wrapped text at the top of c and takes that room off c.
+func (p pen) paragraph(c *draw.Canvas, content string, align text.XAlignment) {
+	if content == "" {
+		return
+	}
+	x := c.Min.X - vg.Length(align)*c.Size().X
+	for _, line := range p.wrap(content, c.Size().X) {
+		c.FillText(p.style(align, draw.YBottom), vg.Point{X: x, Y: c.Max.Y - p.size*1.05}, line)
+		c.Max.Y -= p.leading()
+	}
+}
