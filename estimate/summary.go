@@ -1,0 +1,182 @@
+package estimate
+
+import (
+	"context"
+	"math"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+// SummaryOptions describe the link that the trace is held against.
+type SummaryOptions struct {
+	LinkRate trace.BitRate // 0 means the capture's own interface speed, if it has one
+	Overhead uint32        // bytes added to each packet for service time and bit rate
+}
+
+// A Summary is a trace's rates and moments, exact over all its packets. An
+// SCV is the variance over the squared mean: 1 for an exponential.
+type Summary struct {
+	ArrivalRate float64 `json:"arrival_rate_pps"`
+	BitRate     float64 `json:"bit_rate_bps"`
+	// The lowest and highest rates over ten equal spans of the trace show how
+	// far the means above can be trusted for another time.
+	ArrivalRateRange trace.Interval `json:"arrival_rate_range_pps"`
+	BitRateRange     trace.Interval `json:"bit_rate_range_bps"`
+
+	MeanLengthBytes float64 `json:"mean_length_bytes"`
+	MinLengthBytes  float64 `json:"min_length_bytes"`
+	MaxLengthBytes  float64 `json:"max_length_bytes"`
+	LengthSCV       float64 `json:"length_scv"`
+
+	MeanInterarrivalSeconds float64 `json:"mean_interarrival_s"`
+	InterarrivalSCV         float64 `json:"interarrival_scv"`
+
+	OverheadBytes      uint32  `json:"overhead_bytes"`
+	LinkRate           float64 `json:"link_rate_bps"`
+	MeanServiceSeconds float64 `json:"mean_service_s"`
+	Utilization        float64 `json:"utilization"`
+
+	Peaks    []Peak          `json:"peaks"`
+	Warnings []trace.Warning `json:"-"`
+}
+
+// Summarize measures the trace.
+func Summarize(ctx context.Context, s *trace.Store, opt SummaryOptions) (Summary, error) {
+	link := s.WithOverhead(opt.Overhead)
+	summary := Summary{
+		ArrivalRate: s.ArrivalRate(), BitRate: link.BitRate(),
+		OverheadBytes: opt.Overhead, LinkRate: math.NaN(),
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return summary.measureMoments(ctx, s) })
+	group.Go(func() (err error) {
+		if summary.Peaks, err = peaks(ctx, link); err != nil {
+			return err
+		}
+		return summary.measureRanges(link)
+	})
+	if err := group.Wait(); err != nil {
+		return Summary{}, err
+	}
+
+	if opt.LinkRate > 0 {
+		summary.LinkRate = float64(opt.LinkRate)
+	} else if rate := s.Source().LinkRate; rate > 0 {
+		summary.LinkRate = float64(rate)
+	}
+	summary.MeanServiceSeconds = 8 * (summary.MeanLengthBytes + float64(opt.Overhead)) / summary.LinkRate
+	summary.Utilization = summary.BitRate / summary.LinkRate
+	summary.warn(s)
+	return summary, nil
+}
+
+func (m *Summary) measureMoments(ctx context.Context, s *trace.Store) error {
+	n := float64(s.Len())
+	meanGap, meanLength := float64(s.Last()-s.First())/(n-1), float64(s.Bytes())/n
+
+	// The means are known, so deviations are summed and nothing cancels. The
+	// first packet's gap of 0 is no gap, and is left out.
+	var gapSquares, lengthSquares float64
+	shortest, longest := uint32(math.MaxUint32), uint32(0)
+	previous, skip := s.First(), 1
+	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
+		gapSquares += squaredGapDeviations(b.Times[skip:], previous, meanGap)
+		previous, skip = b.Times[b.Len()-1], 0
+		squares, low, high := squaredLengthDeviations(b.Lengths, meanLength)
+		lengthSquares, shortest, longest = lengthSquares+squares, min(shortest, low), max(longest, high)
+		return nil
+	})
+
+	unknown := math.NaN()
+	m.MeanInterarrivalSeconds, m.InterarrivalSCV = unknown, unknown
+	m.MeanLengthBytes, m.MinLengthBytes, m.MaxLengthBytes, m.LengthSCV = unknown, unknown, unknown, unknown
+	if meanGap > 0 {
+		m.MeanInterarrivalSeconds = meanGap / 1e9
+	}
+	if s.Len() > 2 {
+		m.InterarrivalSCV = gapSquares / (n - 1) / (meanGap * meanGap)
+	}
+	if s.Has(trace.Lengths) && s.Len() > 0 {
+		m.MeanLengthBytes, m.MinLengthBytes, m.MaxLengthBytes = meanLength, float64(shortest), float64(longest)
+		if s.Len() > 1 {
+			m.LengthSCV = lengthSquares / n / (meanLength * meanLength)
+		}
+	}
+	return err
+}
+
+func squaredGapDeviations(times []int64, previous int64, mean float64) (squares float64) {
+	for _, t := range times {
+		deviation := float64(t-previous) - mean
+		squares += deviation * deviation
+		previous = t
+	}
+	return squares
+}
+
+func squaredLengthDeviations(lengths []uint32, mean float64) (squares float64, shortest, longest uint32) {
+	shortest = math.MaxUint32
+	for _, length := range lengths {
+		deviation := float64(length) - mean
+		squares += deviation * deviation
+		shortest, longest = min(shortest, length), max(longest, length)
+	}
+	return squares, shortest, longest
+}
+
+func (m *Summary) measureRanges(s *trace.Store) error {
+	const parts = 10
+	m.ArrivalRateRange, m.BitRateRange = trace.UnknownInterval(), trace.UnknownInterval()
+	span := (s.Last() - s.First()) / parts
+	if span < s.Tick() || s.Len() < parts {
+		return nil
+	}
+	packets := trace.Interval{Low: math.Inf(1)}
+	bits := packets
+	for i := range int64(parts) {
+		part, err := s.Between(s.First()+i*span, s.First()+(i+1)*span)
+		if err != nil {
+			return err
+		}
+		packets = widen(packets, float64(part.Len())/float64(span)*1e9)
+		bits = widen(bits, 8*float64(part.Bytes())/float64(span)*1e9)
+	}
+	m.ArrivalRateRange = packets
+	if s.Has(trace.Lengths) {
+		m.BitRateRange = bits
+	}
+	return nil
+}
+
+func widen(v trace.Interval, x float64) trace.Interval {
+	return trace.Interval{Low: min(v.Low, x), High: max(v.High, x)}
+}
+
+func (m *Summary) warn(s *trace.Store) {
+	add := func(w trace.Warning) { m.Warnings = append(m.Warnings, w) }
+	switch {
+	case s.Len() < 2:
+		add(trace.Warningf("no-duration", "the trace holds %s, so it has no gaps and no rates; capture for longer", human.Plural(s.Len(), "packet")))
+	case s.First() == s.Last():
+		add(trace.Warningf("no-duration", "all %s have the same time, so the trace has no rates; capture for longer or with a finer clock", human.Plural(s.Len(), "packet")))
+	case !m.ArrivalRateRange.Known():
+		add(trace.Warningf("too-few-packets", "%s in %s cannot show how the rate varies; capture for longer", human.Plural(s.Len(), "packet"), human.Seconds(s.Seconds())))
+	}
+	switch {
+	case !s.Has(trace.Lengths):
+		add(trace.Warningf("no-lengths", "the trace has times but no lengths, so bit rates, service times and delays are unknown; give one length for all packets, as in --length 1000B"))
+	case s.Bytes() == 0 && s.Len() > 0:
+		add(trace.Warningf("zero-lengths", "every packet has length 0; check that --length-column names the right column"))
+	case math.IsNaN(m.LinkRate):
+		add(trace.Warningf("no-link-rate", "the trace does not state its link rate, so utilization and service time are unknown; give it as in --link-rate 100M"))
+	case m.Utilization > 1:
+		add(trace.Warningf("overloaded", "the traffic's %s exceeds the link's %s; check --link-rate, and whether the capture holds both directions or several links",
+			human.BitRate(m.BitRate), human.BitRate(m.LinkRate)))
+	}
+	if len(m.Peaks) > 0 && math.IsNaN(m.Peaks[0].BitRate) {
+		add(trace.Warningf("coarse-clock", "the clock ticks every %s, so peaks in shorter windows are unknown", human.Seconds(float64(s.Tick())/1e9)))
+	}
+}
