@@ -1,0 +1,4 @@
+package analysis
+
+// Model is a section of the result.
+type Model struct{}

@@ -1,0 +1,4 @@
+package analysis
+
+// Models is a section of the result.
+type Models struct{}

@@ -1,0 +1,37 @@
+package analysis
+
+import "github.com/traceq/traceq/trace"
+
+// Sections is a set of the parts of a [Result] that [Run] can fill.
+type Sections uint32
+
+// The sections. SectionDelayCurve fills Prediction too.
+const (
+	SectionSummary Sections = 1 << iota
+	SectionPoisson
+	SectionHurst
+	SectionTails
+	SectionFit
+	SectionDelayCurve
+	SectionCause
+	SectionFlows
+	SectionAdvice
+)
+
+// Options steer an analysis. The zero value asks for every section.
+type Options struct {
+	Sections Sections      // 0 means all
+	LinkRate trace.BitRate // 0 means the capture's own interface speed, if it has one
+	Overhead uint32        // bytes added to each packet for service time and bit rate
+	Seed     uint64
+	Figures  bool // also compute the points that only figures need
+
+	P99DelaySeconds float64 // the target that Advice keeps; 0 means 10 ms
+
+	Hurst HurstOptions
+	Tails TailOptions
+	Fit   FitOptions
+	Flows FlowOptions
+}
+
+func (o Options) wants(section Sections) bool { return o.Sections == 0 || o.Sections&section != 0 }

@@ -1,0 +1,4 @@
+package analysis
+
+// Replay is a section of the result.
+type Replay struct{}

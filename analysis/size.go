@@ -1,0 +1,4 @@
+package analysis
+
+// Size is a section of the result.
+type Size struct{}

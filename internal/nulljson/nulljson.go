@@ -1,0 +1,51 @@
+// Package nulljson is JSON in which a float64 that is NaN or infinite is null,
+// which encoding/json cannot do.
+package nulljson
+
+import (
+	"io"
+	"math"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+	jsonv1 "github.com/go-json-experiment/json/v1"
+)
+
+var writing = json.JoinOptions(
+	json.WithMarshalers(json.MarshalToFunc(func(out *jsontext.Encoder, x float64) error {
+		if math.IsNaN(x - x) {
+			return out.WriteToken(jsontext.Null)
+		}
+		if x == 0 {
+			x = 0 // not -0
+		}
+		return out.WriteToken(jsontext.Float(x))
+	})),
+	json.Deterministic(true),
+	jsonv1.OmitEmptyWithLegacySemantics(true),
+	jsontext.AllowInvalidUTF8(true), // file names need not be UTF-8
+)
+
+var reading = json.WithUnmarshalers(json.UnmarshalFromFunc(func(in *jsontext.Decoder, x *float64) error {
+	if in.PeekKind() != 'n' {
+		return json.SkipFunc
+	}
+	*x = math.NaN()
+	return in.SkipValue()
+}))
+
+// Write writes the value and a newline, or nothing if it cannot be encoded.
+func Write[T any](w io.Writer, value T, indent bool) error {
+	options := writing
+	if indent {
+		options = json.JoinOptions(writing, jsontext.WithIndent("  "))
+	}
+	data, err := json.Marshal(value, options)
+	if err == nil {
+		_, err = w.Write(append(data, '\n'))
+	}
+	return err
+}
+
+// Unmarshal fills the value, with NaN for each null number.
+func Unmarshal[T any](data []byte, value *T) error { return json.Unmarshal(data, value, reading) }

@@ -1,0 +1,121 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/atomicfile"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/sheetcsv"
+)
+
+// Options steer a written report.
+type Options struct {
+	FigureFormats []string // "svg" or "pdf", written beside the PNG files
+	Command       string   // shown at the page's end, so that it can be run again
+	Inputs        []string // paths that must not be written over
+}
+
+// Write puts a report in dir: report.html, report.json, report.png, each
+// figure with its points as CSV, and tables as CSV. The result should come
+// from options with Figures set.
+//
+// The report is written whole or not at all. It replaces the files of an
+// earlier report, and fails rather than touch any other file.
+func Write(ctx context.Context, dir string, r *analysis.Result, opt Options) error {
+	var stored bytes.Buffer
+	if err := JSON(&stored, r); err != nil {
+		return err
+	}
+	doc := resultDocument(r)
+	files := []atomicfile.File{{Name: "report.json", Content: stored.Bytes()}}
+	for _, a := range answers(r) {
+		for _, file := range optional(a.csv, r) {
+			files = append(files, atomicfile.File{Name: file.name, Content: sheetcsv.Encode(file.rows)})
+		}
+	}
+	return doc.write(ctx, dir, "report", files, opt)
+}
+
+// write adds the page, the sheet and the figures to the files, and writes all.
+func (d document) write(ctx context.Context, dir, stem string, files []atomicfile.File, opt Options) error {
+	figures := d.figures()
+	var jobs []drawingJob
+	for _, format := range slices.Compact(slices.Sorted(slices.Values(append([]string{"png"}, opt.FigureFormats...)))) {
+		jobs = append(jobs, drawingJob{d.sheet(), stem, format})
+		for _, f := range figures {
+			jobs = append(jobs, drawingJob{f, f.Name, format})
+		}
+	}
+	drawn, err := drawAll(ctx, jobs)
+	if err != nil {
+		return err
+	}
+	page, err := d.html(drawn, opt.Command)
+	if err != nil {
+		return err
+	}
+	files = append(append(files, drawn...), atomicfile.File{Name: stem + ".html", Content: page})
+	for _, f := range figures {
+		files = append(files, atomicfile.File{Name: f.Name + ".points.csv", Content: chart.CSV(f)})
+	}
+	return atomicfile.WriteFolder(ctx, dir, files, opt.Inputs...)
+}
+
+type drawingJob struct {
+	drawing      chart.Drawing
+	stem, format string
+}
+
+func drawAll(ctx context.Context, jobs []drawingJob) ([]atomicfile.File, error) {
+	const mostCanvases = 8 // each takes 10 MB or more
+	files := make([]atomicfile.File, len(jobs))
+	var group errgroup.Group
+	group.SetLimit(min(runtime.GOMAXPROCS(0), mostCanvases))
+	for i, job := range jobs {
+		group.Go(func() (err error) {
+			if err = ctx.Err(); err == nil {
+				files[i].Name = job.stem + "." + job.format
+				files[i].Content, err = chart.Render(job.drawing, job.format)
+			}
+			return err
+		})
+	}
+	return files, group.Wait()
+}
+
+// Plot draws the result's figures in one file, as PNG, SVG or PDF by the
+// path's ending. With the ending .csv it lists their points.
+func Plot(path string, r *analysis.Result) error {
+	return resultDocument(r).plot(path)
+}
+
+func (d document) plot(path string) error {
+	figures := d.figures()
+	if len(figures) == 0 {
+		return errors.New("this result has nothing to draw")
+	}
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if format == "csv" {
+		return atomicfile.WriteBytes(path, chart.CSV(figures...))
+	}
+	var drawing chart.Drawing = figures[0]
+	if len(figures) > 1 {
+		drawing = chart.Sheet{Title: d.title, Subtitle: d.subtitle, Figures: figures}
+	}
+	content, err := chart.Render(drawing, cmp.Or(format, path))
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return atomicfile.WriteBytes(path, content)
+}

@@ -1,0 +1,47 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/nulljson"
+)
+
+// JSON writes the result as one indented object. A number that is unknown or
+// infinite is null.
+func JSON(w io.Writer, r *analysis.Result) error { return nulljson.Write(w, r, true) }
+
+// JSONLine is [JSON] on one line.
+func JSONLine(w io.Writer, r *analysis.Result) error { return nulljson.Write(w, r, false) }
+
+// ReadJSON reads a result that this or an earlier version wrote. Null numbers
+// become NaN. Points that only figures use are not stored.
+func ReadJSON(in io.Reader) (*analysis.Result, error) {
+	var stored jsontext.Value
+	var head struct {
+		Schema float64 `json:"schema"`
+	}
+	err := json.UnmarshalRead(in, &stored)
+	if err == nil {
+		err = json.Unmarshal(stored, &head)
+	}
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("not a result of traceq: %w", err)
+	case head.Schema < 1 || head.Schema != math.Trunc(head.Schema):
+		return nil, errors.New(`not a result of traceq: it has no "schema"`)
+	case head.Schema > analysis.Schema:
+		return nil, fmt.Errorf("the result has schema %v, and this traceq reads up to %d; upgrade traceq", head.Schema, analysis.Schema)
+	}
+	var r analysis.Result
+	if err := nulljson.Unmarshal(stored, &r); err != nil {
+		return nil, fmt.Errorf("a damaged result: %w", err)
+	}
+	return &r, nil
+}

@@ -1,0 +1,99 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/estimate"
+	"github.com/traceq/traceq/internal/human"
+)
+
+var summarySection = section{
+	key:      "summary",
+	question: "What is in the trace?",
+	present:  func(r *analysis.Result) bool { return r.Summary != nil && r.Trace != nil },
+	findings: summaryFindings,
+	tables:   summaryTables,
+	figures:  summaryFigures,
+}
+
+func knownPeaks(s *estimate.Summary) []estimate.Peak {
+	return slices.DeleteFunc(slices.Clone(s.Peaks), func(p estimate.Peak) bool { return !(p.BitRate > 0) })
+}
+
+func summaryFindings(r *analysis.Result) []finding {
+	s := r.Summary
+	var findings []finding
+	if !math.IsNaN(s.Utilization) {
+		findings = append(findings, finding{label: "Load " + human.Percent(s.Utilization),
+			text: fmt.Sprintf("of a %s link, where a mean packet takes %s", human.BitRate(s.LinkRate), human.Seconds(s.MeanServiceSeconds))})
+	}
+	if peaks := knownPeaks(s); len(peaks) > 0 {
+		describe := func(p estimate.Peak) string {
+			return fmt.Sprintf("%s over %s (%s× the mean)", human.BitRate(p.BitRate), human.Seconds(p.WindowSeconds), human.Number(p.BitRate/s.BitRate))
+		}
+		text := describe(peaks[0])
+		if later := peaks[min(3, len(peaks)-1)]; len(peaks) > 1 {
+			text += ", " + describe(later)
+		}
+		findings = append(findings, finding{label: "Peaks", text: text, minor: true})
+	}
+	return findings
+}
+
+func summaryTables(r *analysis.Result) []table {
+	t, s := r.Trace, r.Summary
+	facts := table{title: "Trace", note: "SCV is the variance over the squared mean: 1 for Poisson gaps and exponential lengths."}
+	add := func(when bool, name, value string) {
+		if when {
+			facts.rows = append(facts.rows, []string{name, value})
+		}
+	}
+	add(true, "Packets", human.Count(t.Packets))
+	if t.Bytes != nil {
+		add(true, "Bytes", human.Count(*t.Bytes))
+	}
+	add(true, "Duration", human.Seconds(t.DurationSeconds))
+	if t.Start != nil {
+		add(true, "Start", t.Start.Format("2006-01-02 15:04:05.999999999 MST"))
+	}
+	add(true, "Format", t.Format+", clock tick "+human.Seconds(t.ResolutionSeconds))
+	add(t.OutOfOrder > 0, "Out of order", human.Plural(t.OutOfOrder, "packet"))
+	add(len(t.Interfaces) > 0, "Interfaces", strings.Join(t.Interfaces, ", "))
+	for _, comment := range t.Comments {
+		add(true, "Comment", comment)
+	}
+	arrivals, bits := human.Number(s.ArrivalRate), human.BitRate(s.BitRate)
+	if !math.IsNaN(s.ArrivalRate) {
+		arrivals += " packets/s"
+	}
+	if v := s.ArrivalRateRange; v.Known() {
+		arrivals += fmt.Sprintf(" (%s over tenths of the trace)", human.Range(v.Low, v.High, human.Number))
+	}
+	if v := s.BitRateRange; v.Known() {
+		bits += fmt.Sprintf(" (%s)", human.Range(v.Low, v.High, human.BitRate))
+	}
+	add(true, "Arrival rate", arrivals)
+	add(true, "Bit rate", bits)
+	add(true, "Gaps", fmt.Sprintf("mean %s, SCV %s", human.Seconds(s.MeanInterarrivalSeconds), human.Number(s.InterarrivalSCV)))
+	add(t.Bytes != nil, "Lengths", fmt.Sprintf("mean %s, SCV %s, from %s to %s bytes",
+		human.Bytes(s.MeanLengthBytes), human.Number(s.LengthSCV), human.Number(s.MinLengthBytes), human.Number(s.MaxLengthBytes)))
+	add(s.OverheadBytes > 0, "Overhead", human.Plural(s.OverheadBytes, "byte")+" a packet, in bit rates and service times")
+	add(s.LinkRate > 0, "Link rate", human.BitRate(s.LinkRate))
+	add(s.LinkRate > 0, "Service time", "mean "+human.Seconds(s.MeanServiceSeconds))
+	add(s.LinkRate > 0, "Utilization", human.Percent(s.Utilization))
+
+	peaks := table{title: "Peak rates", header: []string{"Window", "Bit rate", "Over the mean", "At"}}
+	for _, p := range knownPeaks(s) {
+		peaks.rows = append(peaks.rows, []string{
+			human.Seconds(p.WindowSeconds), human.BitRate(p.BitRate), human.Number(p.BitRate/s.BitRate) + "×", human.Fixed(p.AtSeconds, 3) + " s",
+		})
+	}
+	if len(peaks.rows) == 0 {
+		return []table{facts}
+	}
+	return []table{facts, peaks}
+}

@@ -1,0 +1,82 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+func summaryFigures(r *analysis.Result) []chart.Figure {
+	return []chart.Figure{timeScalesFigure(r.TimeScales), peaksFigure(r)}
+}
+
+func timeScalesFigure(scales []analysis.TimeScale) chart.Figure {
+	figure := chart.Figure{
+		Name: "time-scales", Title: "The traffic at five time scales",
+		Caption: "Each row zooms out tenfold from the one above, with the trace on the left and Poisson traffic of the same mean rate on the right. " +
+			"Poisson traffic flattens as the bins grow; self-similar traffic stays bursty.",
+	}
+	if len(scales) == 0 || scales[0].Trace == nil {
+		figure.Panels = []chart.Panel{{Empty: "The trace spans too few ticks of its clock to be cut into bins."}}
+		return figure
+	}
+	figure.Title, figure.Columns = timeScalesTitle(scales[0]), 2
+	for i, scale := range slices.Backward(scales) {
+		y := chart.Axis{Label: "packets", Unit: chart.Whole, Max: 1.05 * slices.Max(slices.Concat(scale.Trace, scale.Poisson, []float64{1}))}
+		x := chart.Axis{Unit: chart.Seconds, Max: scale.BinSeconds * float64(len(scale.Trace))}
+		if i == 0 {
+			x.Label = "time from the start of the stretch"
+		}
+		panel := func(title, name string, color chart.Color, counts []float64) chart.Panel {
+			series := chart.Series{Name: name, Color: color, Style: chart.Area}
+			for bin, count := range counts {
+				series.Points = append(series.Points, trace.Point{X: float64(bin) * scale.BinSeconds, Y: count})
+			}
+			if len(counts) > 0 {
+				series.Points = append(series.Points, trace.Point{X: x.Max, Y: counts[len(counts)-1]})
+			}
+			return chart.Panel{Title: title, X: x, Y: y, Series: []chart.Series{series}, Empty: "These bins are finer than the clock's tick."}
+		}
+		bins := "Bins of " + human.Seconds(scale.BinSeconds)
+		figure.Panels = append(figure.Panels,
+			panel(bins, "Trace", chart.Trace, scale.Trace), panel(bins, "Poisson, same rate", chart.Poisson, scale.Poisson))
+	}
+	return figure
+}
+
+func timeScalesTitle(widest analysis.TimeScale) string {
+	span := func(counts []float64) string {
+		return human.Number(slices.Min(counts)) + " to " + human.Number(slices.Max(counts))
+	}
+	return fmt.Sprintf("Bins of %s hold %s packets, where Poisson's hold %s", human.Seconds(widest.BinSeconds), span(widest.Trace), span(widest.Poisson))
+}
+
+func peaksFigure(r *analysis.Result) chart.Figure {
+	s := r.Summary
+	figure := chart.Figure{
+		Name: "peaks", Title: "Peak rate against the window that it is measured in",
+		Caption: "Each point is the highest bit rate in any window of that width. " +
+			"A monitor that averages over seconds sees only the right end, while a buffer meets the left.",
+	}
+	peaks, poisson := chart.Series{Name: "Trace", Color: chart.Trace, Style: chart.LineDots}, chart.Series{Name: "Poisson, same rate and mean length", Color: chart.Poisson, Style: chart.Dashed}
+	for _, p := range knownPeaks(s) {
+		peaks.Points = append(peaks.Points, trace.Point{X: p.WindowSeconds, Y: p.BitRate})
+		poisson.Points = append(poisson.Points, trace.Point{X: p.WindowSeconds, Y: p.PoissonBitRate})
+	}
+	if len(peaks.Points) > 0 {
+		shortest := peaks.Points[0]
+		figure.Title = fmt.Sprintf("Over %s the rate peaks at %s, %s× its mean", human.Seconds(shortest.X), human.BitRate(shortest.Y), human.Number(shortest.Y/s.BitRate))
+	}
+	figure.Panels = []chart.Panel{{
+		X:      chart.Axis{Label: "window", Unit: chart.Seconds, Log: true},
+		Y:      chart.Axis{Label: "peak bit rate", Unit: chart.BitRate, Log: true},
+		Series: []chart.Series{poisson, peaks},
+		Rules:  []chart.Rule{{At: s.BitRate, Label: "mean"}, {At: s.LinkRate, Label: "link rate", Color: chart.Measured}},
+		Empty:  "Peaks need packet lengths and a trace of at least 1 ms.",
+	}}
+	return figure
+}
