@@ -1,0 +1,52 @@
+package main
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// privateFlags may hold an address, a name or a path.
+var privateFlags = []string{"filter", "interface", "output", "plot", "temp-dir", "time-column", "length-column", "before-interface", "after-interface", "csv"}
+
+// commandLine returns the command as a shell would take it again.
+func commandLine(cmd *cobra.Command, anonymize bool) string {
+	words := []string{cmd.CommandPath()}
+	for _, arg := range cmd.Flags().Args() {
+		if anonymize {
+			arg = "FILE"
+		} else if arg != "-" && strings.HasPrefix(arg, "-") {
+			arg = "./" + arg
+		}
+		words = append(words, shellWord(arg))
+	}
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		value := flag.Value.String()
+		if list, ok := flag.Value.(pflag.SliceValue); ok {
+			value = strings.Join(list.GetSlice(), ",")
+		}
+		switch {
+		case flag.NoOptDefVal == value:
+			words = append(words, "--"+flag.Name)
+		case flag.NoOptDefVal != "":
+			words = append(words, "--"+flag.Name+"="+shellWord(value))
+		case anonymize && slices.Contains(privateFlags, flag.Name):
+			words = append(words, "--"+flag.Name, "HIDDEN")
+		default:
+			words = append(words, "--"+flag.Name, shellWord(value))
+		}
+	})
+	return strings.Join(words, " ")
+}
+
+var plainWord = regexp.MustCompile(`^[\w./:,=+@%-]+$`)
+
+func shellWord(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/spf13/pflag"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// A parsedFlag sets its target through a parser. Help shows no default for
+// it, so a flag that has one says so in its own words.
+type parsedFlag[T any] struct {
+	target *T
+	kind   string
+	parse  func(string) (T, error)
+	text   string
+}
+
+// flagOf returns a flag value; kind is what help calls the argument.
+func flagOf[T any](target *T, kind string, parse func(string) (T, error)) pflag.Value {
+	return &parsedFlag[T]{target: target, kind: kind, parse: parse}
+}
+
+func (f *parsedFlag[T]) String() string { return f.text }
+func (f *parsedFlag[T]) Type() string   { return f.kind }
+
+func (f *parsedFlag[T]) Set(text string) error {
+	value, err := f.parse(text)
+	if err == nil {
+		*f.target, f.text = value, text
+	}
+	return err
+}
+
+// rateFlag takes a bit rate above zero, such as 10M.
+func rateFlag(target *trace.BitRate) pflag.Value { return flagOf(target, "RATE", trace.ParseBitRate) }
+
+// secondsFlag takes a span that may be zero, such as 10ms.
+func secondsFlag(target *float64) pflag.Value { return flagOf(target, "TIME", trace.ParseSeconds) }
+
+// positiveSecondsFlag takes a span above zero.
+func positiveSecondsFlag(target *float64) pflag.Value {
+	return flagOf(target, "TIME", func(text string) (float64, error) {
+		seconds, err := trace.ParseSeconds(text)
+		if err == nil && seconds == 0 {
+			err = fmt.Errorf("%q must be above zero", text)
+		}
+		return seconds, err
+	})
+}
+
+// bytesFlag takes a size with its unit, such as 1500B or 1000bit.
+func bytesFlag(target *float64) pflag.Value { return flagOf(target, "SIZE", trace.ParseBytes) }
+
+// wholeBytesFlag takes a whole number of bytes from least to most. A bare
+// number means bytes.
+func wholeBytesFlag[T uint32 | int64](target *T, least, most T) pflag.Value {
+	return flagOf(target, "SIZE", func(text string) (T, error) {
+		size, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			if size, err = trace.ParseBytes(text); err != nil {
+				return 0, err
+			}
+		}
+		if size != math.Trunc(size) || size < float64(least) || size > float64(most) {
+			return 0, fmt.Errorf("%q is not a whole number of bytes from %d to %d", text, least, most)
+		}
+		return T(size), nil
+	})
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/traceq/traceq/ingest"
+	"github.com/traceq/traceq/trace"
+)
+
+// longestPacket bounds --length and --overhead.
+const longestPacket = 1 << 24
+
+// inputFlags say how to read a trace and which packets to take.
+type inputFlags struct {
+	cmd     *cobra.Command
+	options ingest.Options
+}
+
+func addInputFlags(cmd *cobra.Command) *inputFlags {
+	in := &inputFlags{cmd: cmd}
+	flags, opt := cmd.Flags(), &in.options
+	flags.StringVar(&opt.Filter, "filter", "", "keep the packets that match this `EXPRESSION`, in tcpdump's syntax")
+	flags.StringVar(&opt.From, "from", "", "start at this `TIME`: an offset from the first packet (10s) or a date")
+	flags.StringVar(&opt.To, "to", "", "end at this `TIME`")
+	flags.StringVar(&opt.Interface, "interface", "", "keep one interface of a capture, by `NAME` or number")
+	flags.StringVar(&opt.Format, "format", "", "the input's `FORMAT`, if detection fails: pcap, pcapng, erf, snoop or text")
+	flags.StringVar(&opt.TimeColumn, "time-column", "", "text: the `COLUMN` of times, by name or number from 1")
+	flags.StringVar(&opt.LengthColumn, "length-column", "", "text: the `COLUMN` of lengths")
+	flags.StringVar(&opt.TimeUnit, "time-unit", "", "text: the times' `UNIT`: s, ms, us or ns")
+	flags.BoolVar(&opt.Gaps, "gaps", false, "text: the time column holds the gap to the packet before")
+	flags.Var(wholeBytesFlag(&opt.Length, 1, longestPacket), "length", "one length for every packet of a trace that has only times (1000B)")
+	flags.Var(wholeBytesFlag(&opt.MemoryBudget, 1<<20, 1<<50), "memory", "keep this much of the trace in memory and the rest on disk (default 96MiB)")
+	flags.StringVar(&opt.TempDir, "temp-dir", "", "the `FOLDER` for what exceeds --memory (default: the system's)")
+	return in
+}
+
+// needTraces is the Args check of a command that reads traces.
+func needTraces(_ *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New("name a trace file, or - for standard input")
+	}
+	return nil
+}
+
+// check finds wrong usage before any file is opened.
+func (in *inputFlags) check() error { return usage(in.options.Check()) }
+
+// begin returns the options for one read, and a function that ends it by
+// clearing the progress bar.
+func (in *inputFlags) begin() (opt ingest.Options, end func()) {
+	opt = in.options
+	opt.Stdin = in.cmd.InOrStdin()
+	if !term.IsTerminal(int(os.Stderr.Fd())) {
+		return opt, func() {}
+	}
+	bar := &progress{out: os.Stderr, start: time.Now()}
+	opt.Progress = bar.show
+	return opt, bar.clear
+}
+
+// load reads the files as one trace. The caller closes it.
+func (in *inputFlags) load(paths []string) (*trace.Store, error) {
+	opt, end := in.begin()
+	defer end()
+	return ingest.Load(in.cmd.Context(), paths, opt)
+}
+
+// progress is a bar that appears only once a read has proved long.
+type progress struct {
+	out   io.Writer
+	start time.Time
+	mutex sync.Mutex
+	bar   *progressbar.ProgressBar
+}
+
+func (p *progress) show(done, total int64) {
+	const patience = 500 * time.Millisecond
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.bar == nil && time.Since(p.start) > patience {
+		if total <= 0 {
+			total = -1 // a spinner
+		}
+		p.bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription("Reading"),
+			progressbar.OptionShowBytes(true), progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
+	}
+	if p.bar != nil {
+		_ = p.bar.Set64(done) // a broken bar must not stop the read
+	}
+}
+
+func (p *progress) clear() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.bar != nil {
+		_ = p.bar.Finish()
+	}
+}

@@ -1,0 +1,89 @@
+// Traceq says how a packet trace's traffic behaves, what delay and loss it
+// meets at a link, and what link and buffer it needs. See "traceq --help".
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/traceq/traceq/internal/human"
+)
+
+const (
+	exitFailed      = 1
+	exitUsage       = 2
+	exitCheckFailed = 3
+	exitInterrupted = 130 // as shells report Ctrl-C
+)
+
+// An exitError ends the program with a code other than exitFailed, or, with
+// no cause, without a further message.
+type exitError struct {
+	code  int
+	cause error
+}
+
+func (e *exitError) Error() string { return fmt.Sprint(e.cause) }
+func (e *exitError) Unwrap() error { return e.cause }
+
+// errCheckFailed is the end of a --check that did not pass.
+var errCheckFailed = &exitError{code: exitCheckFailed}
+
+// usage marks an error, if there is one, as wrong usage.
+func usage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return &exitError{exitUsage, err}
+}
+
+func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, args...)) }
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	// The store is most of the heap and holds no pointers, so collecting often
+	// is cheap, and it keeps the peak near the memory budget.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once
+
+	err := execute(ctx, rootCommand())
+	if err == nil {
+		return 0
+	}
+	if ctx.Err() != nil {
+		printMessage(os.Stderr, "interrupted")
+		return exitInterrupted
+	}
+	exit, ok := errors.AsType[*exitError](err)
+	if !ok {
+		exit = &exitError{exitFailed, err}
+	}
+	if exit.cause != nil {
+		printMessage(os.Stderr, err.Error())
+	}
+	return exit.code
+}
+
+// printMessage indents all lines but the first, so that no text from a file
+// can pass for a message of its own.
+func printMessage(w io.Writer, message string) {
+	prefix := "traceq: "
+	for line := range strings.SplitSeq(strings.TrimSpace(message), "\n") {
+		if line = strings.TrimLeft(line, "\t"); line != "" {
+			fmt.Fprintln(w, prefix+human.Printable(line))
+			prefix = "        "
+		}
+	}
+}

@@ -1,0 +1,136 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/atomicfile"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/report"
+	"github.com/traceq/traceq/trace"
+)
+
+// outputFlags say how to show a result.
+type outputFlags struct {
+	cmd           *cobra.Command
+	json          bool
+	oneLine       bool // JSON on one line
+	findingsOnly  bool // text without its tables
+	anonymize     bool
+	plot          string
+	dir           string
+	figureFormats []string
+}
+
+func addOutputFlags(cmd *cobra.Command) *outputFlags {
+	out := &outputFlags{cmd: cmd}
+	cmd.Flags().BoolVar(&out.json, "json", false, "print one JSON object and nothing else")
+	return out
+}
+
+func (out *outputFlags) addAnonymize() {
+	out.cmd.Flags().BoolVar(&out.anonymize, "anonymize", false, "keep addresses, file names and comments out of every output")
+}
+
+// addPlot adds --plot, which draws the result's figures in one file.
+func (out *outputFlags) addPlot() {
+	out.cmd.Flags().StringVar(&out.plot, "plot", "", "draw the figures in this `FILE`: .png, .svg, .pdf, or .csv for their points")
+}
+
+// addReportDir adds -o, which writes a whole report; whenAbsent ends its help.
+func (out *outputFlags) addReportDir(whenAbsent string) {
+	flags := out.cmd.Flags()
+	flags.StringVarP(&out.dir, "output", "o", "", strings.TrimSpace("write the report in this `FOLDER` "+whenAbsent))
+	flags.StringSliceVar(&out.figureFormats, "figure-format", nil, "write the figures in this `FORMAT` too, beside PNG: svg, pdf or svg,pdf")
+}
+
+// figures reports whether any figure will be drawn.
+func (out *outputFlags) figures() bool { return out.plot != "" || out.dir != "" }
+
+// check finds what would fail at the end, before the long work.
+func (out *outputFlags) check(inputs []string) error {
+	for _, format := range out.figureFormats {
+		if !slices.Contains(chart.Formats, format) {
+			return usagef("--figure-format takes png, svg or pdf, not %q", format)
+		}
+		if out.dir == "" {
+			return usagef("--figure-format needs -o, a folder for the figures")
+		}
+	}
+	if out.plot != "" {
+		if ending := strings.ToLower(filepath.Ext(out.plot)); ending != ".csv" && !slices.Contains(chart.Formats, strings.TrimPrefix(ending, ".")) {
+			return usagef("--plot needs a name that ends in .png, .svg, .pdf or .csv, not %q", out.plot)
+		}
+		if err := atomicfile.CheckTarget(out.plot, inputs...); err != nil {
+			return err
+		}
+	}
+	if out.dir != "" {
+		return atomicfile.CheckFolder(out.dir)
+	}
+	return nil
+}
+
+// emit writes the result's files, and then shows it.
+func (out *outputFlags) emit(r *analysis.Result, inputs []string) error {
+	if out.anonymize {
+		r.Anonymize()
+	}
+	var written []string
+	if out.plot != "" {
+		if err := report.Plot(out.plot, r); err != nil {
+			return err
+		}
+		written = append(written, out.plot)
+	}
+	if out.dir != "" {
+		if err := report.Write(out.cmd.Context(), out.dir, r, out.reportOptions(inputs)); err != nil {
+			return err
+		}
+		written = append(written, filepath.Join(out.dir, "report.html"))
+	}
+	show := report.Text
+	switch {
+	case out.json && out.oneLine:
+		show = report.JSONLine
+	case out.json:
+		show = report.JSON
+	case out.findingsOnly:
+		show = report.Findings
+	}
+	if err := show(out.cmd.OutOrStdout(), r); err != nil {
+		return err
+	}
+	printWarnings(out.cmd.ErrOrStderr(), r.Warnings)
+	out.announce(written...)
+	return nil
+}
+
+func (out *outputFlags) reportOptions(inputs []string) report.Options {
+	return report.Options{FigureFormats: out.figureFormats, Command: commandLine(out.cmd, out.anonymize), Inputs: inputs}
+}
+
+// announce names the files written, where JSON will not be disturbed.
+func (out *outputFlags) announce(paths ...string) {
+	w, gap := out.cmd.OutOrStdout(), "\n"
+	if out.json {
+		w, gap = out.cmd.ErrOrStderr(), ""
+	}
+	for _, path := range paths {
+		fmt.Fprintf(w, "%sWrote %s\n", gap, human.Printable(path))
+		gap = ""
+	}
+}
+
+func printWarnings(w io.Writer, warnings []trace.Warning) {
+	for _, warning := range warnings {
+		printMessage(w, "warning: "+warning.Message)
+	}
+}
