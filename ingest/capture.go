@@ -2,20 +2,23 @@ package ingest
 
 import (
 	"github.com/traceq/traceq/internal/capture"
+	"github.com/traceq/traceq/internal/flowtable"
 	"github.com/traceq/traceq/internal/input"
 	"github.com/traceq/traceq/trace"
 )
 
 type captureReader struct {
 	*session
-	name   string
-	format string
-	reader *capture.Reader
+	name    string
+	format  string
+	reader  *capture.Reader
+	numbers []uint32
+	marks   []bool
 }
 
-func (s *session) newCaptureReader(in *input.Input, format capture.Format) (fileReader, error) {
-	selection := capture.Selection{Interface: s.Interface, Window: s.window}
-	return &captureReader{session: s, name: in.Name, format: format.Name, reader: capture.NewReader(in, format, selection)}, nil
+func (s *session) newCaptureReader(in *input.Input, format capture.Format) fileReader {
+	selection := capture.Selection{Interface: s.Interface, Window: s.window, Filter: s.filter}
+	return &captureReader{session: s, name: in.Name, format: format.Name, reader: capture.NewReader(in, format, selection)}
 }
 
 func (c *captureReader) next() (trace.Batch, error) {
@@ -23,7 +26,38 @@ func (c *captureReader) next() (trace.Batch, error) {
 	if err != nil {
 		return trace.Batch{}, err
 	}
-	return frames.Batch(), nil
+	batch := frames.Batch()
+	if c.Flows {
+		batch.Flows = c.flowNumbers(frames)
+	}
+	if c.mark != nil {
+		batch.Marks, err = c.marked(frames)
+	}
+	return batch, err
+}
+
+func (c *captureReader) flowNumbers(frames *capture.Frames) []uint32 {
+	if c.flows == nil {
+		c.flows = flowtable.New()
+	}
+	numbers, table := c.numbers[:0], c.flows
+	for i, length := range frames.Batch().Lengths {
+		numbers = append(numbers, table.Number(frames.Interface(i).LinkType, frames.Data(i), length))
+	}
+	c.numbers = numbers
+	return numbers
+}
+
+func (c *captureReader) marked(frames *capture.Frames) ([]bool, error) {
+	c.marks = c.marks[:0]
+	for i := range frames.Len() {
+		picked, err := frames.Match(c.mark, i)
+		if err != nil {
+			return nil, err
+		}
+		c.marks = append(c.marks, picked)
+	}
+	return c.marks, nil
 }
 
 func (c *captureReader) findings() findings {

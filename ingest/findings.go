@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/traceq/traceq/internal/capture"
+	"github.com/traceq/traceq/internal/filter"
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
 )
@@ -61,7 +62,10 @@ func (s *session) source() trace.Source {
 	}
 	source.AbsoluteTime = len(dated) > 0 && len(undated) == 0
 	source.Comments = distinct(source.Comments)
-	source.Warnings = slices.Concat(fewOfEach(source.Warnings), clockWarning(dated, undated), interfaceWarning(used))
+	source.Warnings = slices.Concat(fewOfEach(source.Warnings), clockWarning(dated, undated), interfaceWarning(used), s.filterWarnings())
+	if s.flows != nil && slices.ContainsFunc(used, func(i capture.Interface) bool { return i.LinkType.Decodable() }) {
+		source.Flows = s.flows.Flows()
+	}
 	source.LinkRate = commonSpeed(used)
 	for _, i := range used {
 		if name := cmp.Or(i.Name, i.Description); name != "" {
@@ -70,6 +74,15 @@ func (s *session) source() trace.Source {
 	}
 	source.Interfaces = distinct(source.Interfaces)
 	return source
+}
+
+func (s *session) filterWarnings() (warnings []trace.Warning) {
+	for _, f := range []*filter.Filter{s.filter, s.mark} {
+		if f != nil {
+			warnings = append(warnings, f.Warnings()...)
+		}
+	}
+	return warnings
 }
 
 func distinct(values []string) []string {

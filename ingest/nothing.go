@@ -38,7 +38,7 @@ func (s *session) checkSelected() error {
 		return nil
 	case sum.Read == 0 && sum.Untimed > 0:
 		failure.Err = fmt.Errorf("no packets with a time: it has only %s in Simple Packet Blocks, which carry none", human.Plural(sum.Untimed, "packet"))
-	case sum.Read == 0 && s.warning("truncated") != "":
+	case sum.Read == 0 && slices.ContainsFunc(s.source().Warnings, func(w trace.Warning) bool { return w.Code == "truncated" }):
 		failure.Err = errors.New("no packets: the file is cut short before its first packet ends")
 	case sum.Read == 0:
 		failure.Err = fmt.Errorf("no packets in this %s file", s.source().Format)
@@ -48,19 +48,12 @@ func (s *session) checkSelected() error {
 	case sum.InWindow == 0:
 		return s.emptyWindowError()
 	default:
-		failure.Err = fmt.Errorf("no packets match the filter %q, of %s", s.Filter, human.Count(sum.InWindow))
-		failure.Hint = s.warning("filter-vlan")
+		failure.Err = fmt.Errorf("no packets match the filter %q (%s tried)", s.Filter, human.Count(sum.InWindow))
+		if warnings := s.filter.Warnings(); len(warnings) > 0 {
+			failure.Hint = warnings[0].Message
+		}
 	}
 	return failure
-}
-
-// warning returns the first message with that code, or "".
-func (s *session) warning(code string) string {
-	warnings := s.source().Warnings
-	if i := slices.IndexFunc(warnings, func(w trace.Warning) bool { return w.Code == code }); i >= 0 {
-		return warnings[i].Message
-	}
-	return ""
 }
 
 func (s *session) emptyWindowError() error {

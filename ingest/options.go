@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/traceq/traceq/internal/capture"
+	"github.com/traceq/traceq/internal/filter"
 	"github.com/traceq/traceq/internal/textrace"
 	"github.com/traceq/traceq/internal/window"
 )
@@ -63,7 +64,8 @@ func (o Options) Check() error {
 // A plan is options that have been checked and compiled.
 type plan struct {
 	Options
-	window *window.Window // nil keeps all times
+	window       *window.Window // nil keeps all times
+	filter, mark *filter.Filter // nil if not given
 }
 
 func (o Options) compile() (*plan, error) {
@@ -84,7 +86,20 @@ func (o Options) compile() (*plan, error) {
 	if p.window, err = window.Parse(o.From, o.To); err != nil {
 		return nil, err
 	}
+	if p.filter, err = parseFilter(o.Filter); err != nil {
+		return nil, err
+	}
+	if p.mark, err = parseFilter(o.Mark); err != nil {
+		return nil, err
+	}
 	return p, nil
+}
+
+func parseFilter(expression string) (*filter.Filter, error) {
+	if expression == "" {
+		return nil, nil
+	}
+	return filter.Parse(expression)
 }
 
 func (o Options) text() textrace.Options {

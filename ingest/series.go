@@ -26,10 +26,8 @@ func LoadSeries(ctx context.Context, path string, opt Options) ([]float64, trace
 	defer in.Close()
 	head := in.Head()
 	format, isCapture := capture.Detect(head)
-	switch err = refuseKnown(in, head); {
+	switch err = in.Refusal(); {
 	case err != nil:
-	case len(head) == 0:
-		err = emptyError(in)
 	case isCapture:
 		err = &trace.InputError{File: in.Name, Err: fmt.Errorf("this is a %s capture, not a column of numbers", format.Name), Hint: "leave out --series"}
 	case !textrace.IsText(head):

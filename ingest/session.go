@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/traceq/traceq/internal/capture"
+	"github.com/traceq/traceq/internal/flowtable"
 	"github.com/traceq/traceq/internal/input"
 	"github.com/traceq/traceq/internal/textrace"
 	"github.com/traceq/traceq/trace"
@@ -26,6 +28,7 @@ type session struct {
 	live        bool
 	done, total int64 // bytes, for progress
 	files       []findings
+	flows       *flowtable.Table // nil until a capture needs it
 }
 
 func newSession(paths []string, opt Options) (*session, error) {
@@ -91,28 +94,18 @@ func blame(in *input.Input, err error) error {
 }
 
 func (s *session) readerFor(in *input.Input) (fileReader, error) {
-	head := in.Head()
-	format, isCapture := capture.Detect(head)
-	switch named, namesCapture := capture.Named(s.Format); {
-	case len(head) == 0:
-		return nil, emptyError(in)
-	case isCapture && s.Format != "" && s.Format != format.Name && format.Name != "erf": // which is only ever a guess
-		return nil, &trace.InputError{File: in.Name, Err: fmt.Errorf("this is %s, not %s", format.Name, s.Format), Hint: "leave out --format"}
-	case namesCapture:
-		return s.newCaptureReader(in, named)
-	case s.Format == textFormat:
-		return s.newTextReader(in)
-	case isCapture && format.Name != "erf":
-		return s.newCaptureReader(in, format)
-	}
-	if err := refuseKnown(in, head); err != nil {
+	format, isCapture, err := capture.Identify(in, s.Format)
+	switch head := in.Head(); {
+	case err != nil:
 		return nil, err
-	}
-	switch {
 	case isCapture:
-		return s.newCaptureReader(in, format)
-	case textrace.IsText(head):
+		return s.newCaptureReader(in, format), nil
+	case s.Format == textFormat || textrace.IsText(head):
 		return s.newTextReader(in)
+	default:
+		const shown = 8
+		return nil, &trace.InputError{File: in.Name,
+			Err:  fmt.Errorf("unknown format: it starts with the bytes % x and is not %s or text", head[:min(len(head), shown)], strings.Join(capture.Names(), ", ")),
+			Hint: "if Wireshark opens it, convert it with editcap -F pcapng; if it is one of these, name it with --format"}
 	}
-	return nil, unknownError(in, head)
 }

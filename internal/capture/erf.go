@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/traceq/traceq/internal/packet"
 )
 
 // Endace's Extensible Record Format has no file header. A record has a time
@@ -23,7 +25,7 @@ const (
 
 // An erfType says how to get at the packet in a record.
 type erfType struct {
-	link      uint16
+	link      packet.LinkType
 	subheader int  // bytes between the headers and the packet
 	colored   bool // the loss counter holds something else
 }
@@ -33,10 +35,10 @@ var erfTypes = func() (types [erfLastPacket + 1]erfType) {
 		types[i].link = linkUnknown
 	}
 	for code, t := range map[int]erfType{
-		1: {linkCiscoHDLC, 0, false}, 10: {linkCiscoHDLC, 0, true}, 15: {linkCiscoHDLC, 0, true}, 19: {linkCiscoHDLC, 0, true},
-		5: {linkCiscoHDLC, 4, false}, 17: {linkCiscoHDLC, 4, true},
-		2: {linkEthernet, 2, false}, 11: {linkEthernet, 2, true}, 16: {linkEthernet, 2, true}, 20: {linkEthernet, 2, true},
-		22: {linkIPv4, 0, false}, 23: {linkIPv6, 0, false},
+		1: {packet.CiscoHDLC, 0, false}, 10: {packet.CiscoHDLC, 0, true}, 15: {packet.CiscoHDLC, 0, true}, 19: {packet.CiscoHDLC, 0, true},
+		5: {packet.CiscoHDLC, 4, false}, 17: {packet.CiscoHDLC, 4, true},
+		2: {packet.Ethernet, 2, false}, 11: {packet.Ethernet, 2, true}, 16: {packet.Ethernet, 2, true}, 20: {packet.Ethernet, 2, true},
+		22: {packet.RawIPv4, 0, false}, 23: {packet.RawIPv6, 0, false},
 	} {
 		types[code] = t
 	}
@@ -50,8 +52,9 @@ type erf struct {
 }
 
 type erfLink struct {
-	link uint16
-	from uint32
+	link       packet.LinkType
+	provenance bool
+	from       uint32
 }
 
 // isERF asks that the first records be of known types and close in time.
@@ -141,16 +144,14 @@ func (e *erf) add(out *Frames, buf []byte, start, end int) error {
 	t, wire := erfTypes[kind], uint32(network.u16(h[14:]))
 	start = min(start+t.subheader, end)
 	const pppAddress = 0xff // Cisco's addresses are 0x0f and 0x8f
-	if t.link == linkCiscoHDLC && start < end && buf[start] == pppAddress {
-		t.link = linkPPPHDLC
+	if t.link == packet.CiscoHDLC && start < end && buf[start] == pppAddress {
+		t.link = packet.PPPSerial
 	}
-	from, err := e.port(h[9]&erfPortMask, t.link)
+	from, err := e.port(h[9]&erfPortMask, t.link, kind == erfProvenance)
 	if err != nil {
 		return err
 	}
-	if kind == erfProvenance {
-		e.file.provenance++
-	} else if !t.colored {
+	if !t.colored && kind != erfProvenance {
 		e.file.tallies[from].dropped += uint64(network.u16(h[12:]))
 	}
 	stamp := bigEndian(false).u64(h)
@@ -159,9 +160,9 @@ func (e *erf) add(out *Frames, buf []byte, start, end int) error {
 	return nil
 }
 
-func (e *erf) port(port byte, link uint16) (uint32, error) {
+func (e *erf) port(port byte, link packet.LinkType, provenance bool) (uint32, error) {
 	for _, seen := range e.seen[port] {
-		if seen.link == link {
+		if seen.link == link && seen.provenance == provenance {
 			return seen.from, nil
 		}
 	}
@@ -169,8 +170,8 @@ func (e *erf) port(port byte, link uint16) (uint32, error) {
 	if e.host != nil {
 		i = *e.host
 	}
-	i.LinkType = link
+	i.LinkType, i.provenance = link, provenance
 	from, err := e.file.declare(i)
-	e.seen[port] = append(e.seen[port], erfLink{link, from})
+	e.seen[port] = append(e.seen[port], erfLink{link, provenance, from})
 	return from, err
 }

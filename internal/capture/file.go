@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/packet"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -23,9 +24,11 @@ type Interface struct {
 	Index       int // as Wireshark numbers it, from 0; the port in ERF
 	Name        string
 	Description string
-	LinkType    uint16
+	LinkType    packet.LinkType
 	Speed       trace.BitRate // 0 if unknown
 	Resolution  time.Duration
+
+	provenance bool // its records describe the capture
 }
 
 // String returns the index, and the name if there is one.
@@ -43,13 +46,13 @@ func (i Interface) Is(word string) bool {
 
 // file is what framers learn of a capture beyond its packets.
 type file struct {
+	name       string
 	interfaces []*Interface
 	tallies    []*tally // by the same index
 	known      map[Interface]uint32
 	comments   []string
 
 	untimed      uint64 // packets that carry no time
-	provenance   uint64 // ERF records that describe the capture
 	longCaptured uint64 // packets with more bytes captured than sent
 	longFraction uint64 // times whose fraction is a second or more
 }

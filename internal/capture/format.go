@@ -10,6 +10,9 @@ import (
 	"math/bits"
 	"slices"
 	"time"
+
+	"github.com/traceq/traceq/internal/input"
+	"github.com/traceq/traceq/trace"
 )
 
 // Limits, far above real use. Past them a length is taken for corrupt.
@@ -26,15 +29,16 @@ const (
 type Format struct {
 	Name      string
 	matches   func(head []byte) bool
+	guessed   bool // it has no magic number
 	newFramer func(*file) framer
 }
 
-// formats are tried in order. ERF has no magic number and so comes last.
+// formats are tried in order.
 var formats = []Format{
-	{"pcap", isPcap, newPcap},
-	{"pcapng", isPcapng, newPcapng},
-	{"snoop", isSnoop, newSnoop},
-	{"erf", isERF, newERF},
+	{"pcap", isPcap, false, newPcap},
+	{"pcapng", isPcapng, false, newPcapng},
+	{"snoop", isSnoop, false, newSnoop},
+	{"erf", isERF, true, newERF},
 }
 
 // A framer knows one format's records.
@@ -55,6 +59,22 @@ type step struct {
 // Detect returns the format of a file that starts with head.
 func Detect(head []byte) (Format, bool) {
 	return find(func(f Format) bool { return f.matches(head) })
+}
+
+// Identify returns the format of in, and false if it is no capture but may
+// be text. The user may have named a format, of captures or not.
+func Identify(in *input.Input, name string) (format Format, ok bool, err error) {
+	format, ok = Detect(in.Head())
+	if ok && !format.guessed {
+		if name != "" && name != format.Name {
+			err = &trace.InputError{File: in.Name, Err: fmt.Errorf("this is %s, not %s", format.Name, name), Hint: "leave out --format"}
+		}
+		return format, true, err
+	}
+	if name != "" {
+		format, ok = Named(name)
+	}
+	return format, ok, in.Refusal()
 }
 
 // Named returns the format of that name.

@@ -1,6 +1,11 @@
 package capture
 
-import "github.com/traceq/traceq/trace"
+import (
+	"fmt"
+
+	"github.com/traceq/traceq/internal/filter"
+	"github.com/traceq/traceq/trace"
+)
 
 // maxFrames is about as many small packets as one read of a file holds.
 const maxFrames = 4096
@@ -31,6 +36,23 @@ func (f *Frames) Batch() trace.Batch {
 
 // Data returns the captured bytes of packet i, from its link header on.
 func (f *Frames) Data(i int) []byte { return f.buf[f.places[i].start:f.places[i].end] }
+
+// Match reports whether a filter picks packet i.
+func (f *Frames) Match(by *filter.Filter, i int) (bool, error) {
+	from := f.Interface(i)
+	if from.provenance {
+		return false, nil
+	}
+	picked, err := by.Match(from.LinkType, f.Data(i), f.lengths[i])
+	if err != nil {
+		failure := &trace.InputError{File: f.file.name, Err: err}
+		if len(f.file.interfaces) > 1 {
+			failure.Hint = fmt.Sprintf("that is interface %v; choose another with --interface", from)
+		}
+		return false, failure
+	}
+	return picked, nil
+}
 
 // Interface returns where packet i was captured.
 func (f *Frames) Interface(i int) *Interface { return f.file.interfaces[f.places[i].from] }

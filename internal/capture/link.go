@@ -3,31 +3,23 @@ package capture
 import (
 	"fmt"
 	"time"
+
+	"github.com/traceq/traceq/internal/packet"
 )
 
-// Link types, as tcpdump.org numbers them.
+// Link types that cannot be decoded but matter to framing.
 const (
-	linkNull      = 0
-	linkEthernet  = 1
-	linkTokenRing = 6
-	linkPPP       = 9
-	linkFDDI      = 10
-	linkPPPHDLC   = 50
-	linkRaw       = 101
-	linkCiscoHDLC = 104
-	linkSLL       = 113
-	linkSunATM    = 123
-	linkERF       = 197
-	linkPPPDir    = 204
-	linkIPv4      = 228
-	linkIPv6      = 229
-	linkSLL2      = 276
-	linkUnknown   = 0xffff // reserved, so never a real one
+	linkTokenRing packet.LinkType = 6
+	linkFDDI      packet.LinkType = 10
+	linkSunATM    packet.LinkType = 123
+	linkERF       packet.LinkType = 197
+	linkPPPDir    packet.LinkType = 204
+	linkUnknown   packet.LinkType = 0xffff // reserved, so never a real one
 )
 
 // pseudoHeaders gives, by link type, the bytes that the capturing program put
 // in front of each packet and that capinfos leaves out of its length.
-var pseudoHeaders = map[uint16]int{
+var pseudoHeaders = map[packet.LinkType]int{
 	linkSunATM: 4,
 	139:        4, // MTP2
 	196:        5, // SITA
@@ -50,7 +42,7 @@ func (f *file) newLink(i Interface) (link, error) {
 	l := link{file: f, pseudo: pseudoHeaders[i.LinkType]}
 	switch i.LinkType {
 	case linkPPPDir:
-		i.LinkType = linkPPP
+		i.LinkType = packet.PPP
 	case linkERF:
 		i.Resolution = time.Nanosecond
 		l.erf = &erf{file: f, host: &i}

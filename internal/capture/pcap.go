@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/traceq/traceq/internal/packet"
 )
 
 const (
@@ -29,7 +31,7 @@ var pcapFlavors = map[uint32]pcapFlavor{
 }
 
 // aixLinks are the SNMP interface types that AIX wrote in place of link types.
-var aixLinks = map[uint16]uint16{6: linkEthernet, 9: linkTokenRing, 15: linkFDDI, 24: linkNull}
+var aixLinks = map[packet.LinkType]packet.LinkType{6: packet.Ethernet, 9: linkTokenRing, 15: linkFDDI, 24: packet.Null}
 
 // lengthOrder is how a version writes a record's two lengths.
 type lengthOrder uint8
@@ -81,7 +83,7 @@ func (p *pcap) fileHeader(buf []byte) step {
 	}
 	next := pcap{order: order, unit: flavor.unit, candidates: flavor.recordHeaders, snapLength: order.u32(buf[16:])}
 	major, minor := order.u16(buf[4:]), order.u16(buf[6:])
-	linkType := uint16(order.u32(buf[20:])) // the upper bits tell of the FCS
+	linkType := packet.LinkType(order.u32(buf[20:])) // the upper bits tell of the FCS
 	switch {
 	case major == 543, major == 2 && minor < 3: // 543 is DG/UX
 		next.lengths = wireFirst

@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"time"
 
+	"github.com/traceq/traceq/internal/packet"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -76,7 +77,7 @@ func (p *pcapng) declare(body []byte) error {
 	if len(p.ports) == maxInterfaces {
 		return errInterfaces
 	}
-	i := Interface{Index: len(p.ports), LinkType: p.order.u16(body)}
+	i := Interface{Index: len(p.ports), LinkType: packet.LinkType(p.order.u16(body))}
 	resolution, offset := byte(6), int64(0)
 	for code, value := range p.options(body[8:]) {
 		switch {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/traceq/traceq/internal/filter"
 	"github.com/traceq/traceq/internal/input"
 	"github.com/traceq/traceq/internal/window"
 	"github.com/traceq/traceq/trace"
@@ -14,6 +15,7 @@ import (
 type Selection struct {
 	Interface string         // an index or a name
 	Window    *window.Window // may be shared by several readers in turn
+	Filter    *filter.Filter // likewise; its warnings are the caller's to collect
 }
 
 // A Reader yields the selected packets of one capture, in the file's order.
@@ -38,7 +40,7 @@ type Counts struct {
 
 // NewReader returns a reader of in, which holds the given format.
 func NewReader(in *input.Input, format Format, selection Selection) *Reader {
-	r := &Reader{in: in, format: format, selection: selection, file: file{known: map[Interface]uint32{}}}
+	r := &Reader{in: in, format: format, selection: selection, file: file{name: in.Name, known: map[Interface]uint32{}}}
 	r.framer, r.frames.file = format.newFramer(&r.file), &r.file
 	return r
 }
@@ -48,11 +50,10 @@ func NewReader(in *input.Input, format Format, selection Selection) *Reader {
 func (r *Reader) Next() (*Frames, error) {
 	for r.err == nil {
 		r.frames.n = 0
-		r.err = r.advance()
-		if r.frames.n > 0 {
-			r.choose()
+		if r.err = r.advance(); r.frames.n > 0 {
+			r.err = r.choose()
 		}
-		if r.frames.n > 0 {
+		if r.frames.n > 0 && r.err == nil {
 			return &r.frames, nil
 		}
 	}
@@ -125,7 +126,7 @@ func (r *Reader) corrupt(cause error) error {
 }
 
 // choose drops the packets that are not selected, and tallies the rest.
-func (r *Reader) choose() {
+func (r *Reader) choose() (err error) {
 	f, s := &r.frames, r.selection
 	r.counts.Read += uint64(f.n)
 	if s.Interface != "" || s.Window != nil {
@@ -142,8 +143,17 @@ func (r *Reader) choose() {
 		r.counts.OnInterface += uint64(f.n)
 	}
 	r.counts.InWindow += uint64(f.n)
+	if s.Filter != nil {
+		f.keep(func(i int) (picked bool) {
+			if err == nil {
+				picked, err = f.Match(s.Filter, i)
+			}
+			return picked
+		})
+	}
 	r.counts.Selected += uint64(f.n)
 	r.tally()
+	return err
 }
 
 func (r *Reader) markWanted() {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"github.com/traceq/traceq/internal/packet"
 )
 
 // The snoop format is RFC 1761. Versions 3 to 5 are Shomiti's.
@@ -16,9 +18,9 @@ const (
 	network           = bigEndian(true)
 )
 
-var snoopLinks = map[uint32]uint16{
-	0: linkEthernet, 4: linkEthernet, 2: linkTokenRing, 8: linkFDDI, 18: linkSunATM,
-	10: linkEthernet, 12: linkEthernet, 19: linkEthernet, // Shomiti's 100 Mb/s, 1 and 10 Gb/s
+var snoopLinks = map[uint32]packet.LinkType{
+	0: packet.Ethernet, 4: packet.Ethernet, 2: linkTokenRing, 8: linkFDDI, 18: linkSunATM,
+	10: packet.Ethernet, 12: packet.Ethernet, 19: packet.Ethernet, // Shomiti's 100 Mb/s, 1 and 10 Gb/s
 }
 
 type snoop struct {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/packet"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -17,7 +18,7 @@ const (
 
 // offloadLinks are the link types that a host's own network stack is
 // captured with.
-var offloadLinks = []uint16{linkEthernet, linkSLL, linkSLL2, linkRaw, linkIPv4, linkIPv6}
+var offloadLinks = []packet.LinkType{packet.Ethernet, packet.LinuxSLL, packet.LinuxSLL2, packet.Raw, packet.RawIPv4, packet.RawIPv6}
 
 // Warnings returns the doubts about the capture, complete once Next has
 // returned io.EOF.
@@ -30,8 +31,14 @@ func (r *Reader) Warnings() []trace.Warning {
 	}
 	note(r.file.untimed, "packet", "untimed-packets",
 		"%s: left out %s in Simple Packet Blocks, which carry no time; to have them all, capture with Enhanced Packet Blocks or as pcap")
-	note(r.file.provenance, "ERF provenance record", "erf-provenance",
-		"%s: counted %s as packets, as capinfos does, though they describe the capture and are not traffic; --filter 'ip or ip6' leaves them out")
+	var provenance uint64
+	for index, i := range r.file.interfaces {
+		if i.provenance {
+			provenance += r.file.tallies[index].packets
+		}
+	}
+	note(provenance, "ERF provenance record", "erf-provenance",
+		"%s: counted %s as packets, as capinfos does, though they describe the capture and are not traffic; any filter, such as --filter 'greater 0', leaves them out")
 	note(r.file.longCaptured, "packet", "captured-above-wire",
 		"%s has %s with more bytes captured than the wire length, which is what counts here; if the bit rate looks low, check the program that wrote the file")
 	note(r.file.longFraction, "time", "time-fraction",

@@ -1,13 +1,10 @@
-package ingest
+package input
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
-	"strings"
 
-	"github.com/traceq/traceq/internal/capture"
-	"github.com/traceq/traceq/internal/input"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -65,8 +62,13 @@ var foreigners = []foreigner{
 	{0, "\xff\xfe\x18\x25\x1c\x25", "a capture that PowerShell's > turned into text", "let the capturing program write the file itself, with -w"},
 }
 
-// refuseKnown names a file that is known to be no trace.
-func refuseKnown(in *input.Input, head []byte) error {
+// Refusal says what the input is if it is known to be no trace, and returns
+// nil otherwise.
+func (in *Input) Refusal() error {
+	head := in.Head()
+	if len(head) == 0 {
+		return in.emptyError()
+	}
 	refuse := func(what, hint string) error {
 		return &trace.InputError{File: in.Name, Err: fmt.Errorf("this is %s, not a trace that traceq reads", what), Hint: hint}
 	}
@@ -89,22 +91,15 @@ func refuseKnown(in *input.Input, head []byte) error {
 	return nil
 }
 
-func emptyError(in *input.Input) error {
+func (in *Input) emptyError() error {
 	cause := "the file is empty"
 	switch {
 	case in.Cut():
 		cause = fmt.Sprintf("the file is cut short: its %s data stop before they give a byte", in.Compression)
 	case in.Compression != "":
 		cause += " once decompressed"
-	case in.Name == input.Name("-"):
+	case in.Name == Name(stdinPath):
 		cause = "it is empty: nothing came before it was closed"
 	}
 	return &trace.InputError{File: in.Name, Err: errors.New(cause)}
-}
-
-func unknownError(in *input.Input, head []byte) error {
-	const shown = 8
-	return &trace.InputError{File: in.Name,
-		Err:  fmt.Errorf("unknown format: it starts with the bytes % x and is not %s or text", head[:min(len(head), shown)], strings.Join(capture.Names(), ", ")),
-		Hint: "if Wireshark opens it, " + convertHint + "; if it is one of these, name it with --format"}
 }
