@@ -153,7 +153,8 @@ func (d *Decoder) ethernetHeader(frame []byte) (layers.EthernetType, []byte) {
 }
 
 func (d *Decoder) loopbackHeader(frame []byte) (layers.EthernetType, []byte) {
-	if len(frame) < 4 || frame[1]|frame[2] != 0 || d.loopback.DecodeFromBytes(frame, gopacket.NilDecodeFeedback) != nil {
+	if len(frame) < 4 || frame[1]|frame[2] != 0 || frame[0] != 0 && frame[3] != 0 ||
+		d.loopback.DecodeFromBytes(frame, gopacket.NilDecodeFeedback) != nil {
 		return notIP, nil
 	}
 	const windowsIPv6 = 23
