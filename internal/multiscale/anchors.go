@@ -14,7 +14,8 @@ const (
 	// traffic they are the only ones that wait.
 	fewestPerClass = 512
 	// A packet's class is the tenth of utilization above which it finds the
-	// packet before it still in service. The last class never does.
+	// packet before it still in service, or one more than that packet's class
+	// if that is less, since it may inherit a wait.
 	classes = 11
 )
 
@@ -93,26 +94,35 @@ func (a *anchors) add(index int, time int64, bytesBefore uint64, weight float64)
 func walkClasses(ctx context.Context, s *trace.Store, visit func(trace.Batch, []uint8)) error {
 	unit := unitsOf(s)
 	tenths := (classes - 1) * unit.perNanosecond / unit.perByte
-	lastTime, lastLength := s.First(), uint32(0)
+	last := classifier{time: s.First(), tenths: tenths}
 	var class []uint8
 	return s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
 		if cap(class) < b.Len() {
 			class = make([]uint8, b.Len())
 		}
 		class = class[:b.Len()]
-		classify(class, b, lastTime, lastLength, tenths)
-		lastTime, lastLength = b.Times[b.Len()-1], b.Lengths[b.Len()-1]
+		last.classify(class, b)
 		visit(b, class)
 		return nil
 	})
 }
 
-func classify(class []uint8, b trace.Batch, time int64, length uint32, tenths float64) {
+// A classifier remembers the packet before.
+type classifier struct {
+	time   int64
+	length uint32
+	class  uint64
+	tenths float64 // of utilization, per nanosecond of gap and byte of length
+}
+
+func (c *classifier) classify(class []uint8, b trace.Batch) {
 	const sliver = 1.0 / 1024 // of a byte, so that an empty packet divides
 	times, lengths := b.Times[:len(class)], b.Lengths[:len(class)]
+	time, length, previous, tenths := c.time, c.length, c.class, c.tenths
 	for i, t := range times {
 		ratio := int64(float64(t-time) * tenths / (float64(length) + sliver))
-		class[i] = uint8(min(uint64(ratio), classes-1))
-		time, length = t, lengths[i]
+		previous = min(min(uint64(ratio), classes-1), previous+1)
+		class[i], time, length = uint8(previous), t, lengths[i]
 	}
+	c.time, c.length, c.class = time, length, previous
 }

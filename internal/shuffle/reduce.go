@@ -10,22 +10,24 @@ import (
 const (
 	// mostPackets is the longest trace that is shuffled whole.
 	mostPackets = 150_000
-	// silence is the gap, in mean gaps, from which gaps are too rare to be
-	// left to a sample, and too long to be missed.
+	// A silence is a gap of so many mean gaps that it shows among groups.
 	silence = 300
+	// fewestInSample: a gap so long that fewer would fill the sample is there
+	// only by luck, and is left to the groups.
+	fewestInSample = 15
 )
 
 // A reduction is a trace made small enough to shuffle many times. A short
 // trace is its own sample, and has no groups.
 //
-// A long one is seen at two resolutions, whose waits add up as the variances
-// do in Kingman's formula: packet by packet in a sample of stretches, and as
-// a whole in groups of packets.
+// A long one is seen at two resolutions: packet by packet in a sample of
+// stretches, which misses rare silences, and as a whole in groups of packets,
+// which hide short bursts. Each can only understate a wait, so the larger counts.
 type reduction struct {
 	wait float64 // the mean wait of the whole trace, exact
 
-	stretch int      // packets in each stretch of the sample
-	sample  sequence // with the time of the silences spread evenly
+	stretch int // packets in each stretch of the sample
+	sample  sequence
 
 	group    int // packets in each group
 	groups   sequence
@@ -133,8 +135,8 @@ func walkPackets(ctx context.Context, s *trace.Store, utilization float64, visit
 	return err
 }
 
-// separateSilences leaves the silences to the groups and all else to the
-// sample, and gives both the whole trace's utilization.
+// separateSilences leaves rare silences to the groups, and gives groups and
+// sample the whole trace's utilization.
 func (r *reduction) separateSilences(packets int, utilization float64) {
 	groups, duration := float64(len(r.silences)), float64(packets)/utilization
 	silent := min(sum(r.silences), duration)
@@ -143,22 +145,19 @@ func (r *reduction) separateSilences(packets int, utilization float64) {
 		r.evenWork[i] = float32(float64(packets) / groups)
 		r.silences[i] += float32((duration - silent) / groups)
 	}
+	longest := float32(float64(len(r.sample.gaps)) / fewestInSample / utilization)
 	for i, gap := range r.sample.gaps {
-		if float64(gap) > silence/utilization {
-			r.sample.gaps[i] = 0
-		}
+		r.sample.gaps[i] = min(gap, longest)
 	}
-	setMean(r.sample.work, 1, 0)
-	setMean(r.sample.gaps, (duration-silent)/float64(packets), silent/float64(packets))
+	setMean(r.sample.work, 1)
+	setMean(r.sample.gaps, 1/utilization)
 }
 
-// setMean scales values to a mean, and then adds a constant.
-func setMean(values []float32, mean, constant float64) {
-	factor := 0.0
+// setMean scales values to a mean, or sets them to it if all are zero.
+func setMean(values []float32, mean float64) {
+	factor, constant := 0.0, mean
 	if total := sum(values); total > 0 {
-		factor = mean * float64(len(values)) / total
-	} else {
-		constant += mean
+		factor, constant = mean*float64(len(values))/total, 0
 	}
 	for i, v := range values {
 		values[i] = float32(float64(v)*factor + constant)

@@ -54,21 +54,24 @@ func measure(ctx context.Context, s *trace.Store, utilization float64, seed uint
 		return Waits{}, err
 	}
 	waits := Waits{Original: r.wait, SampledPackets: len(r.sample.work)}
-	silences := sequence{work: r.evenWork, gaps: r.silences}
-	waits.Gaps = repeat(func() float64 {
-		return sh.gaps(r.sample, false) + sh.gaps(sequence{work: r.groups.work, gaps: r.silences}, false)
+	var ofSilences [repeats]float64
+	for i := range ofSilences {
+		ofSilences[i] = sh.gaps(sequence{work: r.evenWork, gaps: r.silences}, false)
+	}
+	waits.Gaps = repeat(func(int) float64 {
+		return max(sh.gaps(r.sample, false), sh.gaps(sequence{work: r.groups.work, gaps: r.silences}, false))
 	})
-	waits.Apart = repeat(func() float64 { return sh.gaps(r.sample, true) + sh.gaps(silences, false) })
+	waits.Apart = repeat(func(i int) float64 { return max(sh.gaps(r.sample, true), ofSilences[i]) })
 	withinGroups := r.wait - r.groups.meanWait()
 	for _, packets := range blockSizes(s.Len() / fewestBlocks) {
 		if err := ctx.Err(); err != nil {
 			return Waits{}, err
 		}
-		waits.Blocks = append(waits.Blocks, Block{packets, repeat(func() float64 {
+		waits.Blocks = append(waits.Blocks, Block{packets, repeat(func(i int) float64 {
 			if packets > r.stretch {
 				return max(sh.blocks(r.groups, packets/r.group)+withinGroups, 0)
 			}
-			return sh.blocks(r.sample, packets) + sh.gaps(silences, false)
+			return max(sh.blocks(r.sample, packets), ofSilences[i])
 		})})
 	}
 	return waits, nil
@@ -83,10 +86,10 @@ func blockSizes(largest int) (sizes []int) {
 	return sizes
 }
 
-func repeat(shuffledWait func() float64) Wait {
+func repeat(shuffledWait func(i int) float64) Wait {
 	w := Wait{Range: trace.Interval{Low: math.Inf(1), High: math.Inf(-1)}}
-	for range repeats {
-		wait := shuffledWait()
+	for i := range repeats {
+		wait := shuffledWait(i)
 		w.Mean += wait / repeats
 		w.Range = trace.Interval{Low: min(w.Range.Low, wait), High: max(w.Range.High, wait)}
 	}
