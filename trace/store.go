@@ -110,6 +110,9 @@ func (s *Store) OutOfOrder() int { return s.whole.outOfOrder }
 // Source returns what is known of where the packets came from.
 func (s *Store) Source() Source { return s.whole.source }
 
+// TempDir returns the folder for temporary files, or "" for the system's.
+func (s *Store) TempDir() string { return s.whole.storage.dir }
+
 // WithOverhead returns a view in which every packet is longer by the given
 // bytes, as a link that adds framing sees it.
 func (s *Store) WithOverhead(bytes uint32) *Store {

@@ -31,7 +31,7 @@ func ParseBuffer(text string) (Buffer, error) {
 		b.Packets = packets
 	} else if bytes, err := trace.ParseBytes(text); err == nil {
 		b.Bytes = wholeBytes(bytes)
-	} else if seconds, err := trace.ParseSeconds(text); err == nil && unit != "m" { // 1m may be a slip for 1MB or 1ms
+	} else if seconds, err := trace.ParseSeconds(text); err == nil && !strings.HasSuffix(unit, "m") { // 1m may be a slip for 1MB or 1ms
 		b.Seconds = seconds
 	} else {
 		return b, fmt.Errorf("%q is not a buffer size with a unit, such as 60000B, 10p (packets) or 20ms", text)

@@ -73,6 +73,7 @@ func (q *dropTail) offer(b trace.Batch) {
 // fit and set no record, and returns the first that needs a closer look.
 func (q *dropTail) admitPlain(b trace.Batch, from int) int {
 	safe := nanobits(q.maxBacklog) - nanobits(q.longest) + q.bucket
+	safeLength := min(q.maxBacklog, q.maxLength)
 	times, lengths := b.Times, b.Lengths[:len(b.Times)]
 	starts, n := q.starts, q.admitted
 	previous, work, bytes, waits := q.previous, q.work, q.bytes, q.wait
@@ -81,7 +82,7 @@ func (q *dropTail) admitPlain(b trace.Batch, from int) int {
 		length := uint64(lengths[i])
 		wait := positive(work - float64(float64(times[i]-previous)*q.rate))
 		delay := wait + nanobits(length)
-		if (delay > safe && wait > 0) || length > q.maxBacklog {
+		if (delay > safe && wait > 0) || length > safeLength {
 			break
 		}
 		if back := len(starts) - q.limitPackets; back >= 0 && wait-q.bucket > nanobits(bytes-startAfter(starts, back, bytes)) {
@@ -152,7 +153,7 @@ func (q *dropTail) release() uint64 {
 func (q *dropTail) forget() {
 	if q.limitBytes == noLimit && q.limitPackets == math.MaxInt {
 		// Nothing is dropped for want of room, so no packet need be recalled.
-		q.starts, q.head, q.maxBacklog = q.starts[:0], 0, q.maxLength
+		q.starts, q.head, q.maxBacklog = q.starts[:0], 0, noLimit
 		return
 	}
 	if q.release(); q.head >= len(q.starts)/2 {

@@ -57,8 +57,8 @@ const (
 const (
 	// Beyond these rates, nanobits overflow or lose their meaning.
 	slowestRate, fastestRate = 1e-12, 1e21
-	// Each channel and each link in tandem costs memory or time per packet.
-	maxChannels, maxTandem = 1 << 16, 63
+	// Each server, channel and link in tandem costs memory or time per packet.
+	maxServers, maxChannels, maxTandem = 1 << 16, 1 << 12, 63
 )
 
 // Validate reports values out of range, and options that do not combine.
@@ -69,8 +69,8 @@ func (l Link) Validate() error {
 		}
 	}
 	switch {
-	case l.Servers < 0 || l.Servers > maxChannels:
-		return fmt.Errorf("the number of servers must lie between 1 and %s, not %d", human.Count(maxChannels), l.Servers)
+	case l.Servers < 0 || l.Servers > maxServers:
+		return fmt.Errorf("the number of servers must lie between 1 and %s, not %d", human.Count(maxServers), l.Servers)
 	case l.Split < 0 || l.Split > maxChannels:
 		return fmt.Errorf("the number of channels must lie between 1 and %s, not %d", human.Count(maxChannels), l.Split)
 	case len(l.Tandem) > maxTandem:

@@ -21,7 +21,7 @@ type Result struct {
 	// counted from the first packet.
 	WorstAtSeconds float64 `json:"worst_at_s"`
 
-	Classes []Class `json:"classes,omitempty"` // only from Examine
+	Classes []Class `json:"classes,omitempty"` // from Examine, or a discipline other than FIFO
 	Little  *Little `json:"little,omitempty"`  // only from Examine
 	Hops    []Hop   `json:"hops,omitempty"`    // only for links in tandem
 

@@ -1,0 +1,67 @@
+package histogram
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+	"pgregory.net/rapid"
+)
+
+func TestAgreesWithSorting(t *testing.T) {
+	value := rapid.OneOf(rapid.Just(0.0), rapid.Map(rapid.Float64Range(-25, 55), math.Exp))
+	rapid.Check(t, func(t *rapid.T) {
+		values := rapid.SliceOfN(value, 2, 700).Draw(t, "values")
+		h, cut := new(Histogram), rapid.IntRange(0, len(values)).Draw(t, "cut")
+		for _, v := range values[:cut] {
+			h.Add(v)
+		}
+		h.AddAll(values[cut:])
+		d := h.Distribution(1)
+		slices.Sort(values)
+		near := func(name string, got, want, tolerance float64) {
+			if !(math.Abs(got-want) <= tolerance) {
+				t.Errorf("%s = %v, want %v", name, got, want)
+			}
+		}
+		largest := values[len(values)-1]
+		near("mean", d.Mean(), stat.Mean(values, nil), 1e-12*largest)
+		near("standard deviation", d.Std(), stat.PopStdDev(values, nil), 1e-9*largest)
+		near("maximum", d.Max(), largest, 0)
+		for i, v := range values {
+			near("quantile", d.Quantile(float64(i+1)/float64(len(values))), v, 0.004*v)
+		}
+	})
+}
+
+func TestTailAndUnits(t *testing.T) {
+	h := new(Histogram)
+	h.AddAll([]float64{0, 0, 1000, 4000})
+	d := h.Distribution(1000)
+	if d.Count() != 4 || d.Quantile(0.5) != 0 || d.Quantile(1) != 4 || d.ShareAbove(0) != 0.5 || d.ShareAbove(2) != 0.25 {
+		t.Errorf("count %d, median %v, top %v, above 0 %v", d.Count(), d.Quantile(0.5), d.Quantile(1), d.ShareAbove(0))
+	}
+	if points := d.CCDF(); len(points) != 3 || points[0].Y != 1 || points[2].X != 4 || points[2].Y != 0.25 {
+		t.Errorf("CCDF %v", points)
+	}
+}
+
+func TestEmptyIsUnknown(t *testing.T) {
+	d := new(Histogram).Distribution(1)
+	for _, v := range []float64{d.Mean(), d.Std(), d.Max(), d.Quantile(0.5), d.ShareAbove(0)} {
+		if !math.IsNaN(v) {
+			t.Errorf("an empty histogram gave %v", v)
+		}
+	}
+}
+
+func TestSmallSpreadAroundALargeMean(t *testing.T) {
+	h := new(Histogram)
+	for i := range 1000 {
+		h.Add(1e13 + float64(i%2))
+	}
+	if std := h.Distribution(1).Std(); math.Abs(std-0.5) > 1e-4 {
+		t.Errorf("standard deviation %v, want 0.5", std)
+	}
+}

@@ -1,0 +1,83 @@
+package replay
+
+import (
+	"context"
+	"slices"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// The names of the classes in a [Result]. A trace with Marks is divided by
+// them. Without, fair queueing sets the flow with the most bytes against the rest.
+const (
+	ClassMarked       = "marked"
+	ClassUnmarked     = "unmarked"
+	ClassHeaviestFlow = "heaviest-flow"
+	ClassOtherFlows   = "other-flows"
+)
+
+// A classifier puts each packet in class 0 or 1.
+type classifier struct {
+	names    []string // nil when there is one class
+	heaviest uint32
+}
+
+func newClassifier(ctx context.Context, s *trace.Store, link Link) (classifier, error) {
+	if s.Has(trace.Marks) {
+		return classifier{names: []string{ClassUnmarked, ClassMarked}}, nil
+	}
+	if link.Discipline != Fair {
+		return classifier{}, nil
+	}
+	heaviest, err := heaviestFlow(ctx, s)
+	return classifier{names: []string{ClassOtherFlows, ClassHeaviestFlow}, heaviest: heaviest}, err
+}
+
+func (c *classifier) of(b *trace.Batch, i int) uint8 {
+	if c.names == nil {
+		return 0
+	}
+	if (b.Marks != nil && b.Marks[i]) || (b.Marks == nil && b.Flows[i] == c.heaviest) {
+		return 1
+	}
+	return 0
+}
+
+// heaviestFlow returns the flow with the most bytes. It counts a million flow
+// numbers at a time, to keep its memory fixed.
+func heaviestFlow(ctx context.Context, s *trace.Store) (heaviest uint32, err error) {
+	const flowsAtOnce = 1 << 20
+	var most uint64
+	bytes := make([]uint64, flowsAtOnce)
+	for from := uint64(0); from < noLimit && err == nil; {
+		clear(bytes)
+		next := uint64(noLimit)
+		err = s.Walk(ctx, trace.Lengths|trace.Flows, func(b trace.Batch) error {
+			for i, flow := range b.Flows {
+				if place := uint64(flow) - from; place < flowsAtOnce {
+					bytes[place] += uint64(b.Lengths[i])
+				} else if uint64(flow) > from {
+					next = min(next, uint64(flow))
+				}
+			}
+			return nil
+		})
+		if top := slices.Max(bytes); top > most {
+			most, heaviest = top, uint32(from)+uint32(slices.Index(bytes, top))
+		}
+		from = next
+	}
+	return heaviest, err
+}
+
+func classWarning(class Class, all Result) []trace.Warning {
+	switch {
+	case class.DeliveredPackets+class.LostPackets == 0:
+		return []trace.Warning{trace.Warningf("replay-empty-class",
+			"no packet is in the class %q, so there is nothing to compare; check the filter, or the trace's flows", class.Name)}
+	case all.MeanDelayCI95.Known() && !class.MeanDelayCI95.Known():
+		return []trace.Warning{trace.Warningf("replay-no-interval",
+			"the class %q has too few delivered packets, or in too small a part of the trace, for a confidence interval; replay a longer capture", class.Name)}
+	}
+	return nil
+}

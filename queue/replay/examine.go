@@ -1,0 +1,138 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// An Examination is a replay with the detail that figures need.
+type Examination struct {
+	Result
+	Timeline []Moment // equal spans that cover the trace
+	// Stretch is a short run of packets, replayed alone from an empty link.
+	// It opens the busy period of the first loss, or else of the longest delay.
+	Stretch []Visit
+}
+
+// A Moment holds the packets that arrived in one span of time.
+type Moment struct {
+	AtSeconds                         float64 // the span's middle, after the first packet
+	MeanDelaySeconds, MaxDelaySeconds float64 // NaN when none was delivered
+	DeliveredPackets, LostPackets     int
+}
+
+// A Visit is one packet's stay, in seconds after the trace's first packet.
+type Visit struct {
+	ArrivalSeconds float64
+	StaySeconds    float64 // zero when it was dropped on arrival
+	Lost           bool
+}
+
+const (
+	moments = 400 // about one for two pixels of a figure
+	// A stretch is short enough for single steps to show, but runs on to take
+	// in a loss that is near.
+	shortestStretch, longestStretch = 40, 2000
+)
+
+// Examine is [Run] with more detail, at several times the cost. It follows
+// every arrival and departure, so it measures the number in the system apart
+// from the delays, and gives classes under any discipline.
+func Examine(ctx context.Context, s *trace.Store, link Link) (Examination, error) {
+	if err := link.check(s); err != nil {
+		return Examination{}, err
+	}
+	sim := newSimulation(s, link)
+	line := newTimeline(s)
+	sim.observe = line.add
+	if err := sim.run(ctx); err != nil {
+		return Examination{}, err
+	}
+	e := Examination{Result: sim.result(), Timeline: line.finish(sim.perSecond())}
+	e.Little = new(sim.little())
+	var err error
+	e.Stretch, err = sim.stretch(ctx)
+	return e, err
+}
+
+// A timeline keeps sums of delays on the simulation's clock until it finishes.
+type timeline struct {
+	moments  []Moment
+	perNano  float64
+	duration float64
+}
+
+func newTimeline(s *trace.Store) *timeline {
+	if s.Seconds() == 0 {
+		return &timeline{moments: make([]Moment, 1)}
+	}
+	return &timeline{make([]Moment, moments), moments / float64(s.Last()-s.First()), s.Seconds()}
+}
+
+func (t *timeline) add(c *channel, p *packet, how fate) {
+	m := &t.moments[min(int((float64(c.epoch)+p.arrival/c.sim.rate)*t.perNano), len(t.moments)-1)]
+	if how != delivered {
+		m.LostPackets++
+		return
+	}
+	m.DeliveredPackets++
+	m.MeanDelaySeconds += c.now - p.arrival
+	if c.now-p.arrival > m.MaxDelaySeconds {
+		m.MaxDelaySeconds = c.now - p.arrival
+	}
+}
+
+func (t *timeline) finish(perSecond float64) []Moment {
+	for i := range t.moments {
+		m := &t.moments[i]
+		m.AtSeconds = (float64(i) + 0.5) / float64(len(t.moments)) * t.duration
+		m.MeanDelaySeconds /= float64(m.DeliveredPackets) * perSecond
+		m.MaxDelaySeconds /= perSecond
+		if m.DeliveredPackets == 0 {
+			m.MaxDelaySeconds = math.NaN()
+		}
+	}
+	return t.moments
+}
+
+func (sim *simulation) stretch(ctx context.Context) ([]Visit, error) {
+	part, err := sim.stretchPackets()
+	if err != nil {
+		return nil, err
+	}
+	var visits []Visit
+	offset := float64(part.First()-sim.store.First()) / nanosPerSecond
+	alone := newSimulation(part, sim.link)
+	alone.observe = func(c *channel, p *packet, how fate) {
+		visits = append(visits, Visit{offset + c.seconds(p.arrival), (c.now - p.arrival) / sim.perSecond(), how != delivered})
+	}
+	err = alone.run(ctx)
+	slices.SortStableFunc(visits, func(a, b Visit) int { return cmp.Compare(a.ArrivalSeconds, b.ArrivalSeconds) })
+	return visits, err
+}
+
+func (sim *simulation) stretchPackets() (*trace.Store, error) {
+	s, epoch := sim.store, sim.worstEpoch
+	if sim.anyLost {
+		epoch = sim.firstLossEpoch
+	}
+	from, err := s.Search(s.First() + epoch)
+	if err != nil {
+		return nil, err
+	}
+	packets := shortestStretch
+	if sim.anyLost {
+		loss, err := s.Search(s.First() + sim.firstLossAt)
+		if err != nil {
+			return nil, err
+		}
+		if wanted := (loss - from) * 3 / 2; wanted <= longestStretch {
+			packets = max(packets, wanted)
+		}
+	}
+	return s.Slice(max(min(from, s.Len()-shortestStretch), 0), min(from+packets, s.Len()))
+}

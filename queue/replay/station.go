@@ -1,0 +1,104 @@
+package replay
+
+import "math"
+
+// A station is one link in the event simulation: a buffer, a scheduler and
+// one or more servers.
+type station struct {
+	waiting               scheduler
+	servers               int
+	clockRate, serverRate float64 // kept apart, since their ratio may not be exact
+	limitBytes            uint64
+	limitPackets          int
+
+	bucket, bucketFullAt float64
+
+	sending []transmission // a heap, soonest end first
+	bytes   uint64
+	packets int
+
+	maxBacklog, offeredBytes uint64
+	sent, lost               int
+	wait, delay              float64
+}
+
+type transmission struct {
+	end float64
+	packet
+}
+
+// admit takes the packet in, unless it does not fit.
+func (st *station) admit(p *packet, now float64) bool {
+	if st.packets >= st.limitPackets || st.bytes+uint64(p.length) > st.limitBytes {
+		return false
+	}
+	st.packets++
+	st.bytes += uint64(p.length)
+	st.maxBacklog = max(st.maxBacklog, st.bytes)
+	p.entered = now
+	st.waiting.push(p)
+	if len(st.sending) < st.servers {
+		st.startNext(now)
+	}
+	return true
+}
+
+func (st *station) release(p *packet) {
+	st.packets--
+	st.bytes -= uint64(p.length)
+}
+
+// startNext gives a free server the next waiting packet, if there is one.
+func (st *station) startNext(now float64) {
+	p := st.waiting.pop(now)
+	if p == nil {
+		return
+	}
+	service := nanobits(uint64(p.length)) * st.clockRate / st.serverRate
+	start, end := now, now+service
+	if st.bucket > 0 {
+		st.bucketFullAt = max(st.bucketFullAt, now) + service
+		start = max(now, st.bucketFullAt-st.bucket)
+		end = start
+	}
+	p.waited += start - p.entered
+	st.wait += start - p.entered
+
+	i := len(st.sending)
+	st.sending = append(st.sending, transmission{})
+	for ; i > 0 && st.sending[(i-1)/2].end > end; i = (i - 1) / 2 {
+		st.sending[i] = st.sending[(i-1)/2]
+	}
+	st.sending[i] = transmission{end, *p}
+}
+
+func (st *station) nextEnd() float64 {
+	if len(st.sending) == 0 {
+		return math.Inf(1)
+	}
+	return st.sending[0].end
+}
+
+// finish ends the soonest transmission and moves its packet to p.
+func (st *station) finish(p *packet) {
+	now, n := st.sending[0].end, len(st.sending)-1
+	*p = st.sending[0].packet
+	if n > 0 {
+		moved, i := &st.sending[n], 0
+		for child := 1; child < n; child = 2*i + 1 {
+			if child+1 < n && st.sending[child+1].end < st.sending[child].end {
+				child++
+			}
+			if st.sending[child].end >= moved.end {
+				break
+			}
+			st.sending[i], i = st.sending[child], child
+		}
+		st.sending[i] = *moved
+	}
+	st.sending = st.sending[:n]
+	st.release(p)
+	st.sent++
+	st.delay += now - p.entered
+	st.startNext(now)
+}
