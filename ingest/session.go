@@ -71,6 +71,14 @@ func (s *session) read(ctx context.Context, path string, visit func(trace.Batch)
 		found.file, found.warnings = in.File(), append(found.warnings, in.Warnings()...)
 		s.files, s.done = append(s.files, found), s.done+found.file.Size
 	}()
+	work := func() error { return drain(in, reader, visit) }
+	if _, isCapture := reader.(*captureReader); isCapture {
+		return in.Mapped(work)
+	}
+	return work()
+}
+
+func drain(in *input.Input, reader fileReader, visit func(trace.Batch) error) error {
 	for {
 		batch, err := reader.next()
 		if errors.Is(err, io.EOF) {
