@@ -24,6 +24,7 @@ type Result struct {
 
 	Trace  *Trace  `json:"trace,omitzero"`
 	Series *Series `json:"series,omitzero"`
+	Period *Period `json:"period,omitzero"`
 
 	Summary    *estimate.Summary `json:"summary,omitzero"`
 	TimeScales []TimeScale       `json:"-"`

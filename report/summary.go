@@ -86,7 +86,8 @@ func summaryTables(r *analysis.Result) []table {
 	add(s.LinkRate > 0, "Service time", "mean "+human.Seconds(s.MeanServiceSeconds))
 	add(s.LinkRate > 0, "Utilization", human.Percent(s.Utilization))
 
-	peaks := table{title: "Peak rates", header: []string{"Window", "Bit rate", "Over the mean", "At"}}
+	peaks := table{title: "Peak rates", header: []string{"Window", "Bit rate", "Over the mean", "At"},
+		note: "A packet counts whole at its timestamp, so a short window can exceed the link rate."}
 	for _, p := range knownPeaks(s) {
 		peaks.rows = append(peaks.rows, []string{
 			human.Seconds(p.WindowSeconds), human.BitRate(p.BitRate), human.Number(p.BitRate/s.BitRate) + "×", human.Fixed(p.AtSeconds, 3) + " s",

@@ -1,17 +1,94 @@
 package main
 
 import (
+	"cmp"
+	"context"
+	"math"
+	"os"
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/ingest"
+	"github.com/traceq/traceq/report"
+	"github.com/traceq/traceq/trace"
 )
 
 func summaryCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "summary TRACE...",
 		Short: "Rate, lengths, service time, utilization and peaks",
+		Long: `Summary gives the arrival rate, the bit rate, the mean and SCV of lengths and
+gaps, the peak rate in windows from 1 ms up and, with a link rate, the service
+time and utilization.
+
+With --every it prints a line for each period as soon as a later packet arrives,
+so it can follow a live capture.`,
+		Example: `  traceq summary office.pcapng --link-rate 100M --overhead 24
+  tcpdump -i eth0 -s 64 -U -w - | traceq summary - --every 10s`,
 	}
 	job := newTraceJob(cmd, analysis.SectionSummary)
 	job.output.addPlot()
+	var every float64
+	cmd.Flags().Var(positiveSecondsFlag(&every), "every", "print a line for each period of this length (10s)")
+	cmd.RunE = func(_ *cobra.Command, paths []string) error {
+		switch {
+		case every == 0:
+			return job.run(paths)
+		case job.each || job.output.plot != "":
+			return usagef("--every does not go with --each or --plot")
+		case every < 1e-6 || every > 1e9:
+			return usagef("--every takes a period from 1us to 30 years")
+		}
+		return summarizePeriods(job, paths, time.Duration(math.Round(every*1e9)))
+	}
 	return cmd
+}
+
+func summarizePeriods(job *traceJob, paths []string, length time.Duration) error {
+	if err := job.input.check(); err != nil {
+		return err
+	}
+	ctx, output := job.cmd.Context(), job.output
+	warned := map[string]bool{}
+	warnOnce := func(warnings []trace.Warning) {
+		for i, w := range warnings {
+			if !warned[w.Code] {
+				warned[w.Code] = true
+				printWarnings(job.cmd.ErrOrStderr(), warnings[i:i+1])
+			}
+		}
+	}
+	periods := analysis.Periods{Length: length, Options: job.options, Emit: func(r *analysis.Result) error {
+		if output.anonymize {
+			r.Anonymize()
+		}
+		warnOnce(r.Warnings)
+		if output.json {
+			return report.JSONLine(job.cmd.OutOrStdout(), r)
+		}
+		return report.PeriodLine(job.cmd.OutOrStdout(), r)
+	}}
+	add := func(b trace.Batch) error { return periods.Add(ctx, b) }
+
+	if info, err := os.Stat(paths[0]); len(paths) == 1 && (paths[0] == "-" || err == nil && !info.Mode().IsRegular()) {
+		opt := job.input.options
+		opt.Stdin = job.cmd.InOrStdin()
+		periods.Source.Files = []trace.File{{Name: paths[0]}}
+		source, err := ingest.Stream(ctx, paths[0], opt, add)
+		// Ctrl-C is how a live capture ends, so its last period is still shown.
+		periods.Source.Warnings = source.Warnings
+		return cmp.Or(err, periods.Close(context.WithoutCancel(ctx)))
+	}
+	store, err := job.input.load(paths)
+	if err != nil {
+		return err
+	}
+	defer store.Close()
+	periods.Source = store.Source()
+	if err := store.Walk(ctx, trace.Lengths, add); err != nil {
+		return err
+	}
+	return periods.Close(ctx)
 }
