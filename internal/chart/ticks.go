@@ -108,7 +108,7 @@ func (s scale) logTicks(most int) []plot.Tick {
 			if tick.Value < s.low-1e-9 || tick.Value > s.high+1e-9 {
 				continue
 			}
-			if digit == 1 && power%stride == 0 || dense && (digit == 2 || digit == 5) {
+			if digit == 1 && power%stride == 0 || dense && (digit == 2 || digit == 5) || decades < 1.1 && most > 6 && (digit == 3 || digit == 7) {
 				tick.Label = s.logLabel(digit, power)
 			}
 			tick.Value = min(max(tick.Value, s.low), s.high)
