@@ -1,7 +1,233 @@
 package report
 
-import "github.com/traceq/traceq/analysis"
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/estimate"
+	"github.com/traceq/traceq/fit"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/sheetcsv"
+	"github.com/traceq/traceq/selfsim"
+)
 
 var flowsSection = section{
-	present: func(*analysis.Result) bool { return false },
+	key:      "flows",
+	question: "Who makes the bursts?",
+	present:  func(r *analysis.Result) bool { return r.Flows != nil },
+	findings: flowFindings,
+	tables:   flowTables,
+	figures:  flowFigures,
+	csv:      flowFiles,
+}
+
+func flowFindings(r *analysis.Result) []finding {
+	f := r.Flows
+	if f.Count == nil {
+		return []finding{{label: "No flows", text: "the trace has no packet headers that can be decoded", minor: true}}
+	}
+	var findings []finding
+	if f.Queue != nil {
+		findings = append(findings, flowQueueFinding(f.Queue))
+	}
+	count := finding{label: human.Plural(*f.Count, "flow"), text: "no packet is IP", minor: true}
+	if len(f.Top) > 0 {
+		count.text = fmt.Sprintf("in %s; the largest has %s of the bytes", human.Plural(*f.Conversations, "conversation"), human.Percent(f.Top[0].ByteShare))
+	}
+	if f.SampleOneIn > 1 {
+		count.text = fmt.Sprintf("by estimate (%s), %s", human.Range(f.CountCI95.Low, f.CountCI95.High, human.Number), count.text)
+	}
+	findings = append(findings, count)
+	if f.Arrivals.Verdict != fit.InsufficientData {
+		findings = append(findings, finding{label: "Flow arrivals", text: flowArrivalWords(f.Arrivals), minor: true})
+	}
+	return findings
+}
+
+func flowQueueFinding(q *estimate.FlowQueue) finding {
+	load := human.Percent(q.Utilization) + " load"
+	if !q.Bursty || len(q.Culprits) == 0 {
+		return finding{label: "No culprit", minor: true, text: fmt.Sprintf(
+			"at %s the mean wait is %s, and Poisson arrivals would meet %s; flows --utilization tries another load",
+			load, human.Seconds(q.MeanWaitSeconds), human.Seconds(q.PoissonWaitSeconds))}
+	}
+	first := q.Culprits[0]
+	if q.Cause == nil {
+		text := fmt.Sprintf("no flow makes over %s of the queue at %s", human.Percent(first.QueueShare), load)
+		if n := len(q.Without); n > 0 {
+			text += fmt.Sprintf("; without the worst %d the mean wait goes from %s to %s", n, human.Seconds(q.MeanWaitSeconds), human.Seconds(q.Without[n-1].MeanWaitSeconds))
+		}
+		return finding{label: "Many culprits", text: text}
+	}
+	text := fmt.Sprintf("%s makes %s of the queue with %s of the bytes", flowSubject(*q.Cause), human.Percent(first.QueueShare), human.Percent(first.ByteShare))
+	if len(q.Without) == 0 {
+		return finding{label: "Main culprit", text: text + " at " + load}
+	}
+	return finding{label: "Main culprit", text: fmt.Sprintf("%s; at %s the mean wait is %s, without it %s",
+		text, load, human.Seconds(q.MeanWaitSeconds), human.Seconds(q.Without[0].MeanWaitSeconds))}
+}
+
+func flowSubject(name string) string {
+	if name == "not IP" {
+		return "traffic that is not IP"
+	}
+	return name
+}
+
+func flowArrivalWords(p fit.PoissonResult) string {
+	switch p.Verdict {
+	case fit.Poisson:
+		return "Poisson"
+	case fit.NearlyPoisson:
+		return "nearly Poisson: their counts pass and single gaps do not"
+	case fit.InsufficientData:
+		return "too few to judge"
+	}
+	var worst fit.Test
+	for _, t := range p.Tests {
+		if t.Name == fit.PoissonCounts && t.Failed() && math.Abs(t.Effect) > math.Abs(worst.Effect) {
+			worst = t
+		}
+	}
+	if worst.Effect == 0 {
+		return "not Poisson: their rate changes along the trace"
+	}
+	return fmt.Sprintf("not Poisson: counts vary %s× as much as Poisson's at %s", human.Number(1+worst.Effect), human.Seconds(worst.WindowSeconds))
+}
+
+func flowTables(r *analysis.Result) []table {
+	f := r.Flows
+	var tables []table
+	if len(f.Top) > 0 {
+		tables = append(tables, largestFlowsTable(f))
+	}
+	if q := f.Queue; q != nil && len(q.Culprits) > 0 {
+		tables = append(tables, flowCulpritsTable(q), flowsAbsentTable(q), flowPeaksTable(q))
+	}
+	if len(f.Top) > 0 {
+		tables = append(tables, flowPopulationTable(f))
+	}
+	return tables
+}
+
+// flowShare writes shares with the same decimals, so that they line up.
+func flowShare(share float64) string {
+	if math.IsNaN(share) {
+		return human.Unknown
+	}
+	return human.Fixed(100*share, 1) + "%"
+}
+
+func largestFlowsTable(f *analysis.Flows) table {
+	t := table{title: "Largest flows", header: []string{"Flow", "Packets", "Bytes", "Share", "Lasts"}}
+	for _, flow := range f.Top {
+		t.rows = append(t.rows, []string{
+			flow.Flow, human.Count(flow.Packets), human.Bytes(float64(flow.Bytes)), flowShare(flow.ByteShare), human.Seconds(flow.DurationSeconds),
+		})
+	}
+	if f.NotIPPackets > 0 {
+		t.note = fmt.Sprintf("Not IP, and so in no flow: %s, %s.", human.Plural(f.NotIPPackets, "packet"), human.Bytes(float64(f.NotIPBytes)))
+	}
+	return t
+}
+
+func flowCulpritsTable(q *estimate.FlowQueue) table {
+	t := table{
+		title:  fmt.Sprintf("Who fills the queue of a %s link, at %s load", human.BitRate(q.LinkRate), human.Percent(q.Utilization)),
+		header: []string{"Flow", "Of the queue", "Of the bytes"},
+		note:   "A flow's part of the queue is what it has sent above its own mean rate since the link was last idle.",
+	}
+	for _, c := range q.Culprits {
+		t.rows = append(t.rows, []string{c.Flow.Flow, flowShare(c.QueueShare), flowShare(c.ByteShare)})
+	}
+	return t
+}
+
+func flowsAbsentTable(q *estimate.FlowQueue) table {
+	t := table{title: "The same link without them", header: []string{"Traffic", "Bytes left", "Mean wait", "p99 wait"}}
+	add := func(name string, absent estimate.FlowsAbsent) {
+		t.rows = append(t.rows, []string{name, flowShare(1 - absent.ByteShare), human.Seconds(absent.MeanWaitSeconds), human.Seconds(absent.P99WaitSeconds)})
+	}
+	add("All", estimate.FlowsAbsent{FlowWaits: q.FlowWaits})
+	for i, absent := range q.Without {
+		if i == 0 {
+			add("Without the first culprit", absent)
+		} else {
+			add("Without the first "+strconv.Itoa(i+1), absent)
+		}
+	}
+	if q.WithoutLargest != nil {
+		add("Without the largest flow", *q.WithoutLargest)
+	}
+	if q.Utilization < 1 {
+		t.note = fmt.Sprintf("With Poisson arrivals, all the packets would wait %s on average.", human.Seconds(q.PoissonWaitSeconds))
+	}
+	return t
+}
+
+func flowPeaksTable(q *estimate.FlowQueue) table {
+	t := table{title: "The worst busy periods", header: []string{"Main sender", "Its bytes", "From", "Rises for", "To a wait of"}}
+	for _, p := range q.Worst {
+		t.rows = append(t.rows, []string{
+			p.Flow, flowShare(p.ByteShare), human.Fixed(p.StartSeconds, 3) + " s", human.Seconds(p.PeakSeconds - p.StartSeconds), human.Seconds(p.WaitSeconds),
+		})
+	}
+	return t
+}
+
+func flowTailWords(tail selfsim.TailResult, unit func(float64) string) string {
+	switch tail.Verdict {
+	case selfsim.Heavy:
+		twoDecimals := func(x float64) string { return human.Fixed(x, 2) }
+		return fmt.Sprintf("heavy tail, α = %s (%s) above %s", twoDecimals(tail.Alpha), human.Range(tail.CI95.Low, tail.CI95.High, twoDecimals), unit(tail.XMin))
+	case selfsim.NotHeavy:
+		return "no heavy tail"
+	}
+	return "too few or too alike to judge"
+}
+
+func flowPopulationTable(f *analysis.Flows) table {
+	a := f.Active
+	active := "mean " + human.Number(a.Mean)
+	if !math.IsNaN(a.Std) {
+		active += fmt.Sprintf(", standard deviation %s (M/G/∞: %s), p99 %s (M/G/∞: %s)",
+			human.Number(a.Std), human.Number(a.MGInfStd), human.Number(a.P99), human.Number(a.MGInfP99))
+	}
+	return table{
+		title: "How flows come and go",
+		rows: [][]string{
+			{"Sizes", "mean " + human.Bytes(f.MeanSizeBytes) + "; " + flowTailWords(f.Sizes, human.Bytes)},
+			{"Durations", "mean " + human.Seconds(f.MeanDurationSeconds) + "; " + flowTailWords(f.Durations, human.Seconds)},
+			{"Arrivals", flowArrivalWords(f.Arrivals)},
+			{"Active", active},
+		},
+		note: "Arrivals and the active count take both directions as one conversation. The ends of the trace cut long flows short.",
+	}
+}
+
+func flowFiles(r *analysis.Result) []csvFile {
+	if len(r.Flows.Top) == 0 {
+		return nil
+	}
+	header := []string{"flow", "packets", "bytes", "byte_share", "start_s", "duration_s"}
+	cells := func(f estimate.Flow) []string {
+		return []string{
+			sheetcsv.Text(f.Flow), strconv.FormatUint(f.Packets, 10), strconv.FormatUint(f.Bytes, 10),
+			sheetcsv.Number(f.ByteShare), sheetcsv.Number(f.StartSeconds), sheetcsv.Number(f.DurationSeconds),
+		}
+	}
+	largest := csvFile{name: "flows.csv", rows: [][]string{header}}
+	for _, f := range r.Flows.Top {
+		largest.rows = append(largest.rows, cells(f))
+	}
+	if r.Flows.Queue == nil {
+		return []csvFile{largest}
+	}
+	culprits := csvFile{name: "flow-culprits.csv", rows: [][]string{append(header, "queue_share")}}
+	for _, c := range r.Flows.Queue.Culprits {
+		culprits.rows = append(culprits.rows, append(cells(c.Flow), sheetcsv.Number(c.QueueShare)))
+	}
+	return []csvFile{largest, culprits}
 }

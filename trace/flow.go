@@ -49,7 +49,8 @@ type FlowOverflow struct {
 	Unlisted uint32
 
 	// Sampled marks, by flow number, a uniform sample of all the trace's
-	// flows, one in SampleOneIn, each numbered from its first packet.
+	// flows, one in SampleOneIn, each numbered from its first packet. It has
+	// both directions of a conversation or neither.
 	Sampled     []bool
 	SampleOneIn uint64
 

@@ -1,10 +1,14 @@
 package flowtable
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/traceq/traceq/internal/packet"
+)
 
 const (
 	// Each time this many flows have joined the sample, its rate halves. The
-	// sample then never holds fewer, and counts all flows to within 1.1%.
+	// sample then holds at least about as many, and counts all flows to 2%.
 	sampleStep = 1 << 13
 
 	// A flow is large at firstLargeBytes, a bar that doubles each time
@@ -41,16 +45,20 @@ func (o *overflow) sampleBits() int { return 1 + o.sampled/sampleStep }
 
 func (o *overflow) largeBytes() int64 { return firstLargeBytes << min(o.large/largeStep, 48) }
 
-func (o *overflow) samples(hash uint64) bool {
+// samples takes both directions of a conversation or neither.
+func (o *overflow) samples(tuple *packet.Tuple) bool {
+	reversed := tuple.Reversed()
 	// One more round, so that addresses that count upwards sample evenly.
-	return bits.LeadingZeros64(fold(hash, 0x9e3779b97f4a7c15)) >= o.sampleBits()
+	hash := fold(fixedSeed.hash(tuple)+fixedSeed.hash(&reversed), 0x9e3779b97f4a7c15)
+	return bits.LeadingZeros64(hash) >= o.sampleBits()
 }
 
-func (o *overflow) admits(hash uint64, length uint32) bool {
-	if o.samples(hash) {
+func (o *overflow) admits(tuple *packet.Tuple, length uint32) bool {
+	if o.samples(tuple) {
 		o.sampled++
 		return true
 	}
+	hash := fixedSeed.hash(tuple)
 	c, fingerprint := &o.candidates[hash%candidateSlots], uint32(hash>>32)
 	if c.fingerprint == fingerprint {
 		c.lead += int64(length)

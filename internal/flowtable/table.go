@@ -101,7 +101,7 @@ func (t *Table) admit(tuple *packet.Tuple, length uint32) uint32 {
 		if t.overflow == nil {
 			t.overflow = newOverflow(t.reserve())
 		}
-		if !t.overflow.admits(fixedSeed.hash(tuple), length) {
+		if !t.overflow.admits(tuple, length) {
 			return t.overflow.unlisted
 		}
 	}
@@ -148,7 +148,7 @@ func (t *Table) Flows() *trace.FlowTable {
 	if o := t.overflow; o != nil {
 		sampled := make([]bool, t.next)
 		for number := uint32(1); number < t.next; number++ {
-			sampled[number] = number != o.unlisted && o.samples(fixedSeed.hash(t.tuple(number)))
+			sampled[number] = number != o.unlisted && o.samples(t.tuple(number))
 		}
 		flows.Overflow = &trace.FlowOverflow{
 			Unlisted: o.unlisted, Sampled: sampled, SampleOneIn: 1 << o.sampleBits(), MissedBytes: uint64(o.largeBytes()),

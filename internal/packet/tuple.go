@@ -2,6 +2,7 @@ package packet
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"net/netip"
 
 	"github.com/google/gopacket/layers"
@@ -73,6 +74,12 @@ func tcpOrUDP(protocol uint8) bool {
 func (t Tuple) WithoutPorts() Tuple {
 	t.Rest &^= 1<<32 - 1
 	return t
+}
+
+// Reversed returns the tuple of the other direction.
+func (t Tuple) Reversed() Tuple {
+	ports := bits.RotateLeft32(uint32(t.Rest), 16)
+	return Tuple{t.DestinationHigh, t.DestinationLow, t.SourceHigh, t.SourceLow, t.WithoutPorts().Rest | uint64(ports)}
 }
 
 // Key returns the tuple as addresses and ports. The zero tuple gives the zero key.

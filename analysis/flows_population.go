@@ -1,0 +1,118 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/traceq/traceq/estimate"
+	"github.com/traceq/traceq/fit"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/queue/model"
+	"github.com/traceq/traceq/selfsim"
+	"github.com/traceq/traceq/trace"
+)
+
+const (
+	// flowEdgeParts leaves out a tenth of the trace at an end. Conversations
+	// under way before the capture all seem to start in its first moments,
+	// and those that outlast it to end in its last.
+	flowEdgeParts = 10
+
+	activeFlowInstants = 4000
+	activeFlowPoints   = 400
+)
+
+// ActiveFlows sets the number of conversations under way against M/G/∞, in
+// which it is Poisson with the same mean.
+type ActiveFlows struct {
+	Mean     float64 `json:"mean"`
+	Std      float64 `json:"std"`
+	P99      float64 `json:"p99"`
+	MGInfStd float64 `json:"mginf_std"`
+	MGInfP99 float64 `json:"mginf_p99"`
+
+	Counts  []trace.Point  `json:"-"` // against seconds from the first packet
+	MGInf95 trace.Interval `json:"-"` // where M/G/∞ keeps Counts 95% of the time
+}
+
+func flowEdge(s *trace.Store) int64 { return (s.Last() - s.First()) / flowEdgeParts }
+
+// activeFlows gives only the mean from a sample, whose spread is mostly its own.
+func activeFlows(s *trace.Store, population estimate.FlowPopulation, oneIn uint64) ActiveFlows {
+	nan, scale := math.NaN(), float64(oneIn)
+	a := ActiveFlows{Mean: nan, Std: nan, P99: nan, MGInfStd: nan, MGInfP99: nan, MGInf95: trace.UnknownInterval()}
+	from, to := s.First()+flowEdge(s), s.Last()-flowEdge(s)
+	if len(population.Starts) == 0 || from == to {
+		return a
+	}
+	counts := population.Active(from, to, activeFlowInstants)
+	for i := 0; i < len(counts); i += activeFlowInstants / activeFlowPoints {
+		at := float64(from-s.First()) + float64(to-from)*float64(i)/activeFlowInstants
+		a.Counts = append(a.Counts, trace.Point{X: at / 1e9, Y: scale * counts[i]})
+	}
+	mean, std := stat.PopMeanStdDev(counts, nil)
+	a.Mean = scale * mean
+	exceeded := func(float64) float64 { return 0 } // no conversation lasts
+	if poisson, err := model.MGInf(mean, 1, nan); err == nil {
+		exceeded = poisson.Distribution.BufferForSpill
+	}
+	a.MGInf95 = trace.Interval{Low: scale * exceeded(0.975), High: scale * exceeded(0.025)}
+	if oneIn == 1 {
+		slices.Sort(counts)
+		a.Std, a.P99 = std, stat.Quantile(0.99, stat.Empirical, counts, nil)
+		a.MGInfStd, a.MGInfP99 = math.Sqrt(mean), exceeded(0.01)
+	}
+	return a
+}
+
+// flowArrivals judges conversations, since a flow and its answer come as a pair.
+func flowArrivals(r *run, population estimate.FlowPopulation) (fit.PoissonResult, error) {
+	settled := r.store.First() + flowEdge(r.store)
+	starts := slices.DeleteFunc(slices.Clone(population.Starts), func(t int64) bool { return t < settled })
+	slices.Sort(starts)
+	arrivals, err := trace.FromBatch(trace.Batch{Times: starts})
+	if err != nil {
+		return fit.PoissonResult{}, err
+	}
+	defer arrivals.Close()
+	result, err := fit.CheckPoisson(r.ctx, arrivals, fit.Options{Seed: r.opt.Seed})
+	result.Tests = slices.DeleteFunc(result.Tests, func(t fit.Test) bool {
+		return t.Name == fit.ExponentialLengths || t.Name == fit.IndependentLengths || t.Name == fit.LengthsIndependentOfGaps
+	})
+	return result, err
+}
+
+// populationWarnings restates the estimators' doubts in terms of flows.
+func (f *Flows) populationWarnings() (warnings []trace.Warning) {
+	var unjudged []string
+	for _, tail := range []struct {
+		name   string
+		result selfsim.TailResult
+	}{{"sizes", f.Sizes}, {"durations", f.Durations}} {
+		if tail.result.Verdict == selfsim.InsufficientData {
+			unjudged = append(unjudged, tail.name)
+			continue
+		}
+		for _, w := range tail.result.Warnings {
+			warnings = append(warnings, trace.Warningf(w.Code, "flow %s: %s", tail.name, w.Message))
+		}
+	}
+	if f.Arrivals.Verdict == fit.InsufficientData {
+		unjudged = append(unjudged, "arrivals")
+	} else {
+		for _, w := range f.Arrivals.Warnings {
+			if w.Code != "poisson-untested" { // arrivals have no lengths
+				warnings = append(warnings, trace.Warningf(w.Code, "flow arrivals: %s", strings.ReplaceAll(w.Message, "packet", "arrival")))
+			}
+		}
+	}
+	if last := len(unjudged) - 1; last >= 0 {
+		list := strings.TrimPrefix(strings.Join(unjudged[:last], ", ")+" and "+unjudged[last], " and ")
+		warnings = append(warnings, trace.Warningf("too-few-flows",
+			"the trace has %s, too few or too alike for a verdict on their %s; capture for longer", human.Plural(*f.Count, "flow"), list))
+	}
+	return warnings
+}

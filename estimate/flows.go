@@ -1,0 +1,192 @@
+package estimate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+const (
+	defaultTopFlows = 10
+	// defaultFlowUtilization is high enough for mild bursts to queue, and low
+	// enough for steady traffic not to.
+	defaultFlowUtilization = 0.7
+
+	notIPFlow = 0
+)
+
+// FlowOptions steer [MeasureFlows].
+type FlowOptions struct {
+	Top int // how many flows to list; 0 means 10
+
+	// The queue is that of a link loaded to Utilization if that is set, else
+	// of a link of LinkRate, else of a link loaded to 0.7.
+	Utilization   float64
+	LinkRate      trace.BitRate
+	OverheadBytes uint32 // added to each packet in the queue
+}
+
+// Flows describes a trace's flows. A flow is one direction of a 5-tuple for
+// the whole trace, and a conversation is both directions.
+type Flows struct {
+	Count         *int           `json:"count"`               // nil when the trace has no headers
+	CountCI95     trace.Interval `json:"count_ci95,omitzero"` // zero when Count is exact
+	Conversations *int           `json:"conversations"`
+	// SampleOneIn is above 1 when the flow table overflowed. Counts then come
+	// from that sample, and Population holds it.
+	SampleOneIn  uint64 `json:"sample_one_in,omitzero"`
+	NotIPPackets uint64 `json:"not_ip_packets,omitzero"`
+	NotIPBytes   uint64 `json:"not_ip_bytes,omitzero"`
+
+	Top   []Flow     `json:"top"`   // by bytes
+	Queue *FlowQueue `json:"queue"` // nil without headers, lengths or a duration
+
+	Population FlowPopulation  `json:"-"`
+	Warnings   []trace.Warning `json:"-"`
+}
+
+// A Flow is what one flow sent, in bytes on the wire.
+type Flow struct {
+	Flow            string  `json:"flow"` // as [trace.FlowKey.String]
+	Packets         uint64  `json:"packets"`
+	Bytes           uint64  `json:"bytes"`
+	ByteShare       float64 `json:"byte_share"` // of the whole trace
+	StartSeconds    float64 `json:"start_s"`    // from the trace's first packet
+	DurationSeconds float64 `json:"duration_s"`
+}
+
+type flowTotal struct {
+	packets, bytes uint64
+	first, last    int64
+}
+
+// A flowCensus is what the first pass learns of each flow, by number.
+type flowCensus struct {
+	store  *trace.Store
+	table  *trace.FlowTable
+	totals []flowTotal
+}
+
+// MeasureFlows counts and ranks the flows, and finds those that fill the
+// queue of a FIFO link. It walks the trace three times.
+func MeasureFlows(ctx context.Context, s *trace.Store, opt FlowOptions) (Flows, error) {
+	if !(opt.Top >= 0 && opt.Utilization >= 0 && opt.LinkRate >= 0) || math.IsInf(opt.Utilization+float64(opt.LinkRate), 0) {
+		return Flows{}, errors.New("the number of flows to list, the utilization and the link rate must be finite and not negative")
+	}
+	opt.Top = cmp.Or(opt.Top, defaultTopFlows)
+	c := &flowCensus{store: s, table: s.Source().Flows}
+	if !s.Has(trace.Flows|trace.Lengths) || c.table == nil {
+		return Flows{Top: []Flow{}, Warnings: []trace.Warning{trace.Warningf("no-flows",
+			"the trace has no packet headers that can be decoded, so it has no flows; a capture that keeps 64 bytes of each packet has them")}}, nil
+	}
+	c.totals = make([]flowTotal, len(c.table.Keys))
+	queue := newFlowLink(c, opt)
+	err := s.Walk(ctx, trace.Lengths|trace.Flows, func(b trace.Batch) error {
+		if queue != nil {
+			queue.survey(b)
+		}
+		return c.add(b)
+	})
+	if err != nil {
+		return Flows{}, err
+	}
+	f := Flows{Top: []Flow{}}
+	largest := c.ranked(opt.Top, func(number uint32) float64 {
+		if number == notIPFlow {
+			return 0
+		}
+		return float64(c.totals[number].bytes) + 1
+	})
+	for _, number := range largest {
+		f.Top = append(f.Top, c.flow(number))
+	}
+	c.count(&f)
+	if queue != nil {
+		f.Queue, err = queue.explain(ctx, opt.Top, largest)
+	}
+	c.warn(&f)
+	return f, err
+}
+
+func (c *flowCensus) add(b trace.Batch) error {
+	totals, times, lengths := c.totals, b.Times[:len(b.Flows)], b.Lengths[:len(b.Flows)]
+	for i, number := range b.Flows {
+		if int(number) >= len(totals) {
+			return fmt.Errorf("flow number %d is not in the trace's table of %d", number, len(totals))
+		}
+		total := &totals[number]
+		if total.packets == 0 {
+			total.first = times[i]
+		}
+		total.packets++
+		total.bytes += uint64(lengths[i])
+		total.last = times[i]
+	}
+	return nil
+}
+
+func (c *flowCensus) unlisted(number uint32) bool {
+	return c.table.Overflow != nil && number == c.table.Overflow.Unlisted
+}
+
+// ranked returns the at most n flows with the highest scores above zero.
+func (c *flowCensus) ranked(n int, score func(number uint32) float64) []uint32 {
+	var numbers []uint32
+	bar := 0.0
+	trim := func() {
+		slices.SortFunc(numbers, func(a, b uint32) int { return cmp.Or(cmp.Compare(score(b), score(a)), cmp.Compare(a, b)) })
+		if len(numbers) >= n {
+			numbers, bar = numbers[:n], score(numbers[n-1])
+		}
+	}
+	for number := range uint32(len(c.totals)) {
+		if c.totals[number].packets > 0 && !c.unlisted(number) && score(number) > bar {
+			if numbers = append(numbers, number); len(numbers)/2 > n {
+				trim()
+			}
+		}
+	}
+	trim()
+	return numbers
+}
+
+func (c *flowCensus) seconds(t int64) float64 { return float64(t-c.store.First()) / 1e9 }
+
+func (c *flowCensus) flow(number uint32) Flow {
+	total := c.totals[number]
+	return Flow{
+		Flow: c.table.Keys[number].String(), Packets: total.packets, Bytes: total.bytes,
+		ByteShare:    float64(total.bytes) / float64(c.store.Bytes()),
+		StartSeconds: c.seconds(total.first), DurationSeconds: float64(total.last-total.first) / 1e9,
+	}
+}
+
+func (c *flowCensus) warn(f *Flows) {
+	add := func(code, format string, args ...any) {
+		f.Warnings = append(f.Warnings, trace.Warningf(code, format, args...))
+	}
+	if o := c.table.Overflow; o != nil {
+		add("flow-table-full", "the flow table filled at %s flows. The count, tails, arrivals and active flows come from 1 flow in %s; "+
+			"a later flow is listed only once it has sent about %s, which its totals may lack, and %s of the bytes belong to no listed flow. "+
+			"For exact figures, narrow the trace with --from, --to or --filter",
+			human.Count(o.Unlisted-1), human.Count(o.SampleOneIn), human.Bytes(float64(o.MissedBytes)),
+			human.Percent(float64(c.totals[o.Unlisted].bytes)/float64(c.store.Bytes())))
+	}
+	if 2*f.NotIPPackets > uint64(c.store.Len()) {
+		add("flows-mostly-not-ip", "%s of the packets are not IP, or were cut before their addresses, and belong to no flow; "+
+			"--filter 'ether src ADDRESS' picks one sender", human.Percent(float64(f.NotIPPackets)/float64(c.store.Len())))
+	}
+	switch {
+	case f.Queue == nil:
+		add("flows-no-queue", "the trace has no bit rate, so no flow can be said to fill a queue; capture for longer")
+	case f.Queue.Utilization >= 1:
+		add("flows-overloaded", "the link is loaded to %s, so the queue grows with the length of the trace and the largest flows fill it; "+
+			"to see who makes the bursts, give --utilization 0.7 to the flows command", human.Percent(f.Queue.Utilization))
+	}
+}

@@ -1,0 +1,190 @@
+package estimate
+
+import (
+	"context"
+	"math"
+
+	"github.com/traceq/traceq/trace"
+)
+
+const (
+	// A queue has bursts to explain when its mean wait is this many times
+	// that of Poisson arrivals.
+	burstyWaitFactor = 1.5
+	// A culprit is the cause when it has this share of the queue.
+	causeShare = 1.0 / 3
+)
+
+// A FlowQueue says who fills the queue of a FIFO link with no buffer limit.
+type FlowQueue struct {
+	LinkRate    float64 `json:"link_rate_bps"`
+	Utilization float64 `json:"utilization"`
+	FlowWaits
+	// PoissonWaitSeconds is M/G/1's mean wait for the same packets, and is
+	// infinite on an overloaded link.
+	PoissonWaitSeconds float64 `json:"poisson_wait_s"`
+	// Bursty reports a mean wait at least 1.5 times that, or an overload.
+	Bursty bool `json:"bursty"`
+	// Cause is the first culprit, if the traffic is bursty and that flow has
+	// at least a third of the queue.
+	Cause *string `json:"cause"`
+
+	Culprits       []Culprit     `json:"culprits"`
+	Without        []FlowsAbsent `json:"without"` // the first one, two and three culprits
+	WithoutLargest *FlowsAbsent  `json:"without_largest,omitzero"`
+	Worst          []QueuePeak   `json:"worst"`
+}
+
+// FlowWaits are the waits of the packets that were replayed.
+type FlowWaits struct {
+	MeanWaitSeconds float64 `json:"mean_wait_s"`
+	P99WaitSeconds  float64 `json:"p99_wait_s"`
+	// Longest holds the longest wait (Y) in each 400th of the trace (X), in
+	// seconds. Only the whole trace and the first of Without have it.
+	Longest []trace.Point `json:"-"`
+}
+
+// A Culprit is a flow that adds to the queue. Packets that are not IP count
+// as one, named "not IP".
+type Culprit struct {
+	Flow
+	// QueueShare is its part of the backlog that packets find on arrival,
+	// counting what each flow has sent above its own mean rate since the link
+	// was last idle. A steady flow has none, however large it is.
+	QueueShare float64 `json:"queue_share"`
+}
+
+// FlowsAbsent is a replay on the same link without some flows.
+type FlowsAbsent struct {
+	Flows     []string `json:"flows"`
+	ByteShare float64  `json:"byte_share"` // of the absent flows
+	FlowWaits
+}
+
+// A QueuePeak is the rise of one busy period to its longest wait.
+type QueuePeak struct {
+	StartSeconds float64 `json:"start_s"`
+	PeakSeconds  float64 `json:"peak_s"`
+	WaitSeconds  float64 `json:"wait_s"`
+	Flow         string  `json:"flow"`       // the one furthest above its mean rate in the rise
+	ByteShare    float64 `json:"byte_share"` // of the rise, from that flow
+}
+
+func (l *flowLink) explain(ctx context.Context, top int, largest []uint32) (*FlowQueue, error) {
+	l.closePeriod()
+	q := &FlowQueue{LinkRate: l.rate, Utilization: l.utilization, PoissonWaitSeconds: l.poissonWait(), Culprits: []Culprit{}, Worst: []QueuePeak{}}
+	blame, err := l.blame(ctx)
+	if err != nil {
+		return nil, err
+	}
+	total := 0.0
+	for _, part := range blame {
+		total += max(part, 0)
+	}
+	culprits := l.ranked(top, func(number uint32) float64 { return blame[number] })
+	for _, number := range culprits {
+		q.Culprits = append(q.Culprits, Culprit{l.flow(number), blame[number] / total})
+	}
+	for _, period := range l.worst {
+		peak, err := l.describePeak(ctx, period, blame)
+		if err != nil {
+			return nil, err
+		}
+		q.Worst = append(q.Worst, peak)
+	}
+	if err := l.replayWithout(ctx, q, culprits, largest); err != nil {
+		return nil, err
+	}
+	q.Bursty = l.utilization >= 1 || q.MeanWaitSeconds >= burstyWaitFactor*q.PoissonWaitSeconds
+	if q.Bursty && len(culprits) > 0 && q.Culprits[0].QueueShare >= causeShare {
+		q.Cause = new(q.Culprits[0].Flow.Flow)
+	}
+	return q, nil
+}
+
+// poissonWait is Pollaczek and Khinchine's λE[S²] / 2(1 − ρ).
+func (l *flowLink) poissonWait() float64 {
+	if l.utilization >= 1 {
+		return math.Inf(1)
+	}
+	secondsPerByte := 8 / l.rate
+	return l.squaredSizes * secondsPerByte * secondsPerByte / l.store.Seconds() / (2 * (1 - l.utilization))
+}
+
+// steadyBytes returns what a flow would send in the given nanoseconds at its
+// mean rate, or at its share of a link that cannot carry that.
+func (l *flowLink) steadyBytes(number int, nanoseconds float64) float64 {
+	total := l.totals[number]
+	bytes := float64(total.bytes + total.packets*uint64(l.overhead))
+	return float64(bytes * (nanoseconds / float64(l.store.Last()-l.store.First()) / max(l.utilization, 1)))
+}
+
+// blame splits the backlog among the flows. A packet that arrives Δ into a
+// busy period finds Σ (A − rΔ) − (C − Σr)Δ bytes, where A is what a flow has
+// sent in the period, r its mean rate and C the link's. The last term is the
+// spare capacity, so a flow's blame is A − rΔ, summed over all packets. In
+// that sum each of its packets counts once for every later one of its period.
+func (l *flowLink) blame(ctx context.Context) ([]float64, error) {
+	blame, state := make([]float64, len(l.totals)), l.idle()
+	batch, before, start, elapsed := 0, 0, l.store.First(), 0.0
+	err := l.store.Walk(ctx, trace.Lengths|trace.Flows, func(b trace.Batch) error {
+		waits := l.serve(&state, b)
+		l.blameBatch(blame, b, waits, int64(l.periodEnds[batch]-before-len(waits)))
+		var sum float64
+		start, sum = timeIntoPeriods(b.Times, waits, start)
+		batch, before, elapsed = batch+1, before+len(waits), elapsed+sum
+		return nil
+	})
+	for number := range blame {
+		blame[number] -= l.steadyBytes(number, elapsed)
+	}
+	return blame, err
+}
+
+// blameBatch goes backwards, from a last packet with so many behind it.
+func (l *flowLink) blameBatch(blame []float64, b trace.Batch, waits []int64, behind int64) {
+	flows, lengths, overhead := b.Flows[:len(waits)], b.Lengths[:len(waits)], l.overhead
+	for i := len(waits) - 1; i >= 0; i-- {
+		blame[flows[i]] += float64((int64(lengths[i]) + overhead) * behind)
+		behind = (behind + 1) & (-waits[i] >> 63) // 0 if this packet did not wait
+	}
+}
+
+// timeIntoPeriods sums Δ, given when the period under way started.
+func timeIntoPeriods(times, waits []int64, start int64) (lastStart int64, sum float64) {
+	for i, t := range times[:len(waits)] {
+		into := (t - start) & (-waits[i] >> 63)
+		start, sum = t-into, sum+float64(into)
+	}
+	return start, sum
+}
+
+// describePeak overwrites sent, which has an element for each flow.
+func (l *flowLink) describePeak(ctx context.Context, period busyPeriod, sent []float64) (QueuePeak, error) {
+	rise, err := l.store.Slice(period.first, period.peakAt)
+	if err != nil {
+		return QueuePeak{}, err
+	}
+	clear(sent)
+	rise = rise.WithOverhead(uint32(l.overhead))
+	err = rise.Walk(ctx, trace.Lengths|trace.Flows, func(b trace.Batch) error {
+		for i, number := range b.Flows {
+			sent[number] += float64(b.Lengths[i])
+		}
+		return nil
+	})
+	peak := QueuePeak{StartSeconds: l.seconds(period.start), PeakSeconds: l.seconds(period.peakTime), WaitSeconds: float64(period.peak) / l.perSecond()}
+	most := math.Inf(-1)
+	for number, bytes := range sent {
+		if bytes == 0 {
+			continue
+		}
+		if excess := bytes - l.steadyBytes(number, float64(period.peakTime-period.start)); excess > most {
+			most, peak.ByteShare, peak.Flow = excess, bytes/float64(rise.Bytes()), "unlisted flows"
+			if !l.unlisted(uint32(number)) {
+				peak.Flow = l.table.Keys[number].String()
+			}
+		}
+	}
+	return peak, err
+}

@@ -1,0 +1,157 @@
+package estimate
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/traceq/traceq/trace"
+)
+
+const (
+	// Backlogs are whole numbers of 2⁻¹⁶ bytes, so that Lindley's recursion
+	// needs no branch. That leaves room for 70 TB.
+	backlogShift   = 16
+	backlogPerByte = 1 << backlogShift
+
+	worstPeriods = 5
+)
+
+// A flowLink is a FIFO link with no buffer limit, seen through its busy
+// periods.
+type flowLink struct {
+	*flowCensus
+	rate, utilization float64
+	overhead          int64
+
+	state         linkState
+	waits         []int64
+	packets       int // surveyed so far
+	squaredSizes  float64
+	period        busyPeriod   // the one under way
+	worst         []busyPeriod // highest peak first
+	periodEnds    []int        // by batch: the first later packet to find the link idle
+	batchesSolved int          // how many of periodEnds are final
+}
+
+// A busyPeriod runs from a packet that finds the link idle to the next such.
+type busyPeriod struct {
+	first, peakAt   int // packets
+	start, peakTime int64
+	peak            int64 // the longest wait, as a backlog
+}
+
+// A linkState is the backlog just after the latest packet.
+type linkState struct {
+	perNanosecond float64
+	time, backlog int64
+}
+
+// newFlowLink returns nil for a trace with no bit rate.
+func newFlowLink(c *flowCensus, opt FlowOptions) *flowLink {
+	load := c.store.WithOverhead(opt.OverheadBytes).BitRate()
+	if !(load > 0) {
+		return nil
+	}
+	l := &flowLink{flowCensus: c, rate: float64(opt.LinkRate), utilization: load / float64(opt.LinkRate), overhead: int64(opt.OverheadBytes)}
+	if opt.Utilization > 0 || opt.LinkRate == 0 {
+		l.utilization = cmp.Or(opt.Utilization, defaultFlowUtilization)
+		l.rate = load / l.utilization
+	}
+	l.state = l.idle()
+	return l
+}
+
+func (l *flowLink) idle() linkState {
+	return linkState{perNanosecond: l.rate / 8e9 * backlogPerByte, time: l.store.First()}
+}
+
+// perSecond is the backlog that the link sends in a second.
+func (l *flowLink) perSecond() float64 { return l.rate / 8 * backlogPerByte }
+
+// drains appends what the link could send before each packet since the one
+// before.
+func (s *linkState) drains(drains, times []int64) []int64 {
+	const most = 1 << 62
+	previous, rate := s.time, s.perNanosecond
+	drains = slices.Grow(drains[:0], len(times))[:len(times)]
+	for i, t := range times {
+		drains[i] = most
+		if drain := float64(t-previous) * rate; drain < most {
+			drains[i] = int64(drain)
+		}
+		previous = t
+	}
+	s.time = previous
+	return drains
+}
+
+// serve returns the backlog that each packet finds, in reused memory.
+func (l *flowLink) serve(s *linkState, b trace.Batch) []int64 {
+	l.waits = s.drains(l.waits, b.Times)
+	backlog, waits, overhead := s.backlog, l.waits[:len(b.Lengths)], l.overhead
+	for i, length := range b.Lengths {
+		waits[i] = max(backlog-waits[i], 0)
+		backlog = waits[i] + (int64(length)+overhead)<<backlogShift
+	}
+	s.backlog = backlog
+	return waits
+}
+
+// survey notes the worst busy periods, and where those that outlast a batch end.
+func (l *flowLink) survey(b trace.Batch) {
+	waits := l.serve(&l.state, b)
+	if idle := slices.Index(waits, 0); idle >= 0 {
+		for ; l.batchesSolved < len(l.periodEnds); l.batchesSolved++ {
+			l.periodEnds[l.batchesSolved] = l.packets + idle
+		}
+	}
+	l.periodEnds = append(l.periodEnds, l.store.Len())
+
+	// Few packets wait long enough to matter, and only they look back for the
+	// start of their period.
+	scanned := 0
+	findStart := func(end int) {
+		for i := end - 1; i >= scanned; i-- {
+			if waits[i] == 0 {
+				l.closePeriod()
+				l.period = busyPeriod{first: l.packets + i, start: b.Times[i]}
+				break
+			}
+		}
+		scanned = end
+	}
+	bar := l.worstBar()
+	for i, wait := range waits {
+		if wait > bar {
+			if findStart(i); wait > l.period.peak {
+				l.period.peak, l.period.peakAt, l.period.peakTime = wait, l.packets+i, b.Times[i]
+			}
+			bar = l.worstBar()
+		}
+	}
+	findStart(len(waits))
+
+	squares := 0.0
+	for _, length := range b.Lengths {
+		size := float64(int64(length) + l.overhead)
+		squares += float64(size * size)
+	}
+	l.squaredSizes += squares
+	l.packets += len(waits)
+}
+
+func (l *flowLink) worstBar() int64 {
+	if len(l.worst) < worstPeriods {
+		return 0
+	}
+	return l.worst[worstPeriods-1].peak
+}
+
+func (l *flowLink) closePeriod() {
+	if l.period.peak > l.worstBar() {
+		l.worst = append(l.worst, l.period)
+		slices.SortStableFunc(l.worst, func(a, b busyPeriod) int { return cmp.Compare(b.peak, a.peak) })
+		l.worst = l.worst[:min(len(l.worst), worstPeriods)]
+	}
+	l.period = busyPeriod{}
+}

@@ -1,0 +1,72 @@
+package estimate
+
+import (
+	"hash/maphash"
+	"math"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// A FlowPopulation holds every flow, or a uniform sample of them, for
+// statistics. Its slices are in no order.
+type FlowPopulation struct {
+	Bytes, Seconds []float64 // each flow's size and duration
+	Starts, Ends   []int64   // the times of each conversation's first and last packet
+}
+
+// count fills in the counts and the population.
+func (c *flowCensus) count(f *Flows) {
+	if len(c.totals) > 0 {
+		f.NotIPPackets, f.NotIPBytes = c.totals[notIPFlow].packets, c.totals[notIPFlow].bytes
+	}
+	overflow, p := c.table.Overflow, &f.Population
+	// Keys are told apart by a 64-bit hash, in a ninth of their own room.
+	seed, conversations := maphash.MakeSeed(), map[uint64]int32{}
+	for number, total := range c.totals {
+		if number == notIPFlow || total.packets == 0 || overflow != nil && !overflow.Sampled[number] {
+			continue
+		}
+		p.Bytes, p.Seconds = append(p.Bytes, float64(total.bytes)), append(p.Seconds, float64(total.last-total.first)/1e9)
+		hash := maphash.Comparable(seed, eitherDirection(c.table.Keys[number]))
+		if i, answers := conversations[hash]; answers {
+			p.Starts[i], p.Ends[i] = min(p.Starts[i], total.first), max(p.Ends[i], total.last)
+		} else {
+			conversations[hash] = int32(len(p.Starts))
+			p.Starts, p.Ends = append(p.Starts, total.first), append(p.Ends, total.last)
+		}
+	}
+	flows, pairs, oneIn := len(p.Bytes), len(p.Bytes)-len(p.Starts), 1
+	if overflow != nil {
+		// Conversations are sampled, each with chance 1/k and weight w of 1
+		// or 2 flows: Var(k Σw) = k(k − 1) Σw² (Horvitz and Thompson).
+		f.SampleOneIn, oneIn = overflow.SampleOneIn, int(overflow.SampleOneIn)
+		k := float64(oneIn)
+		margin := 1.96 * math.Sqrt(k*(k-1)*float64(flows+2*pairs))
+		f.CountCI95 = trace.Interval{Low: math.Floor(max(k*float64(flows)-margin, 0)), High: math.Ceil(k*float64(flows) + margin)}
+	}
+	f.Count, f.Conversations = new(oneIn*flows), new(oneIn*len(p.Starts))
+}
+
+func eitherDirection(key trace.FlowKey) trace.FlowKey {
+	if key.Source.Compare(key.Destination) > 0 {
+		key.Source, key.Destination = key.Destination, key.Source
+	}
+	return key
+}
+
+// Active returns how many conversations are under way, from their first
+// packet to their last, at n evenly spaced instants from one time up to a
+// later one.
+func (p FlowPopulation) Active(from, to int64, n int) []float64 {
+	step := float64(to-from) / float64(n)
+	nextInstant := func(t int64) int { return int(min(max(math.Ceil(float64(t-from)/step), 0), float64(n))) }
+	active := make([]float64, n+1)
+	for i, start := range p.Starts {
+		active[nextInstant(start)]++
+		active[nextInstant(p.Ends[i])]--
+	}
+	for i := range n {
+		active[i+1] += active[i]
+	}
+	return active[:n]
+}

@@ -1,0 +1,163 @@
+package report
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/estimate"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/selfsim"
+	"github.com/traceq/traceq/trace"
+)
+
+func flowFigures(r *analysis.Result) []chart.Figure {
+	figures := []chart.Figure{flowQueueFigure(r.Flows), flowPopulationFigure(r.Flows)}
+	if r.Flows.Count == nil {
+		for i := range figures {
+			figures[i].Panels = []chart.Panel{{Empty: "The trace has no packet headers that can be decoded, so it has no flows."}}
+		}
+	}
+	return figures
+}
+
+func flowQueueFigure(f *analysis.Flows) chart.Figure {
+	figure := chart.Figure{
+		Name: "flow-queue", Title: "Who fills the queue", Columns: 1,
+		Caption: "Above, a bar longer than its dot marks a flow that fills the queue by its bursts and not by its size. " +
+			"Below is the longest wait along the trace, with and without the first of those flows.",
+	}
+	q := f.Queue
+	if q == nil || len(q.Culprits) == 0 {
+		figure.Panels = []chart.Panel{{Empty: "No packet waits behind a flow that can be named."}}
+		return figure
+	}
+	first, load := q.Culprits[0], human.Percent(q.Utilization)
+	switch {
+	case !q.Bursty:
+		figure.Title = fmt.Sprintf("At %s load no flow makes the wait much longer than Poisson traffic's", load)
+	case q.Cause == nil:
+		figure.Title = fmt.Sprintf("At %s load no flow makes over %s of the queue", load, human.Percent(first.QueueShare))
+	default:
+		who := "one flow"
+		if subject := flowSubject(*q.Cause); subject != *q.Cause {
+			who = subject
+		}
+		figure.Title = fmt.Sprintf("At %s load %s makes %s of the queue with %s of the bytes", load, who, human.Percent(first.QueueShare), human.Percent(first.ByteShare))
+	}
+	figure.Panels = []chart.Panel{flowSharesPanel(q), flowWaitsPanel(q)}
+	return figure
+}
+
+// flowLabel shortens two long IPv6 addresses, which would leave no room for bars.
+func flowLabel(name string) string {
+	const longest = 52
+	if len(name) <= longest {
+		return name
+	}
+	return name[:longest/2] + "…" + name[len(name)-longest/2:]
+}
+
+func flowSharesPanel(q *estimate.FlowQueue) chart.Panel {
+	const mostBars = 6
+	queue := chart.Series{Name: "Share of the queue", Color: chart.Loss, Style: chart.Bars}
+	bytes := chart.Series{Name: "Share of the bytes", Color: chart.Measured, Style: chart.Dots}
+	panel := chart.Panel{X: chart.Axis{Label: "share", Unit: chart.Percent, FromZero: true}}
+	for i, c := range q.Culprits[:min(len(q.Culprits), mostBars)] {
+		panel.Y.Categories = append(panel.Y.Categories, flowLabel(c.Flow.Flow))
+		queue.Points = append(queue.Points, trace.Point{X: c.QueueShare, Y: float64(i)})
+		bytes.Points = append(bytes.Points, trace.Point{X: c.ByteShare, Y: float64(i)})
+	}
+	panel.Series = []chart.Series{queue, bytes}
+	return panel
+}
+
+func flowWaitsPanel(q *estimate.FlowQueue) chart.Panel {
+	panel := chart.Panel{
+		X:      chart.Axis{Label: "time", Unit: chart.Seconds},
+		Y:      chart.Axis{Label: "longest wait", Unit: chart.Seconds, FromZero: true},
+		Series: []chart.Series{{Name: "All flows", Color: chart.Trace, Style: chart.Area, Points: q.Longest}},
+		Empty:  "The waits along the trace are not kept in JSON.",
+	}
+	if len(q.Without) > 0 {
+		panel.Series = append(panel.Series, chart.Series{Name: "Without the first", Color: chart.Second, Style: chart.Area, Points: q.Without[0].Longest})
+	}
+	if n := len(q.Longest); n > 0 && q.Utilization < 1 {
+		level := []trace.Point{{Y: q.PoissonWaitSeconds}, {X: q.Longest[n-1].X, Y: q.PoissonWaitSeconds}}
+		panel.Series = append(panel.Series, chart.Series{Name: "Poisson's mean wait", Color: chart.Poisson, Style: chart.Dashed, Points: level})
+	}
+	return panel
+}
+
+func flowPopulationFigure(f *analysis.Flows) chart.Figure {
+	meanIfLasting := f.MeanDurationSeconds * float64(f.Sizes.Values) / float64(f.Durations.Values)
+	return chart.Figure{
+		Name: "flow-population", Title: flowPopulationTitle(f),
+		Caption: "A heavy tail falls along a straight line, where an exponential one drops away. " +
+			"If conversations came and went independently, their number would stay in the band 95% of the time.",
+		Panels: []chart.Panel{
+			flowTailPanel(f.Sizes, f.MeanSizeBytes, chart.Axis{Label: "flow size", Unit: chart.Bytes, Log: true}, "No packet is IP."),
+			flowTailPanel(f.Durations, meanIfLasting, chart.Axis{Label: "flow duration, if above 0", Unit: chart.Seconds, Log: true}, "No flow has two packets apart in time."),
+			activeFlowsPanel(f.Active),
+		},
+	}
+}
+
+func flowPopulationTitle(f *analysis.Flows) string {
+	title := "Flow sizes and durations"
+	switch f.Sizes.Verdict {
+	case selfsim.Heavy:
+		title = fmt.Sprintf("Flow sizes have a heavy tail (α = %s)", human.Fixed(f.Sizes.Alpha, 2))
+	case selfsim.NotHeavy:
+		title = "Flow sizes have no heavy tail"
+	default:
+		if f.Count != nil {
+			title = fmt.Sprintf("With %s, the tail of their sizes cannot be judged", human.Plural(*f.Count, "flow"))
+		}
+	}
+	if ratio := f.Active.Std / f.Active.MGInfStd; ratio > 0 {
+		title += fmt.Sprintf("; the number active swings %s× as widely as in M/G/∞", human.Number(ratio))
+	}
+	return title
+}
+
+func flowTailPanel(tail selfsim.TailResult, mean float64, x chart.Axis, empty string) chart.Panel {
+	panel := chart.Panel{X: x, Y: chart.Axis{Label: "share of flows at or above", Log: true}, Empty: empty}
+	points := tail.CCDF
+	if len(points) == 0 {
+		return panel
+	}
+	low, last := points[0].X, points[len(points)-1]
+	if tail.Verdict == selfsim.Heavy {
+		atThreshold := float64(tail.TailValues) / float64(tail.Values)
+		law := chart.Curve(tail.XMin, last.X, 2, true, func(x float64) float64 { return atThreshold * math.Pow(x/tail.XMin, -tail.Alpha) })
+		panel.Series = append(panel.Series, chart.Series{Name: "Power law", Color: chart.Fitted, Style: chart.Line, Points: law})
+	}
+	if len(points) > 1 {
+		curve := chart.Curve(low, mean*math.Log(2*float64(tail.Values)), 60, true, func(x float64) float64 { return math.Exp(-x / mean) })
+		panel.Series = append(panel.Series, chart.Series{Name: "Exponential, same mean", Color: chart.Poisson, Style: chart.Dashed, Points: curve})
+	}
+	style := chart.Line
+	if len(points) < 30 {
+		style = chart.LineDots
+	}
+	panel.Series = append(panel.Series, chart.Series{Name: "Trace", Color: chart.Trace, Style: style, Points: points})
+	return panel
+}
+
+func activeFlowsPanel(a analysis.ActiveFlows) chart.Panel {
+	panel := chart.Panel{
+		X:     chart.Axis{Label: "time", Unit: chart.Seconds},
+		Y:     chart.Axis{Label: "active conversations", Unit: chart.Whole, FromZero: true},
+		Empty: "This needs IP packets at different times.",
+	}
+	if n := len(a.Counts); n > 0 {
+		band := chart.Series{
+			Name: "M/G/∞, 95% of the time", Color: chart.Poisson, Style: chart.Band,
+			Points: []trace.Point{{X: a.Counts[0].X, Y: a.Mean}, {X: a.Counts[n-1].X, Y: a.Mean}}, Ranges: []trace.Interval{a.MGInf95, a.MGInf95},
+		}
+		panel.Series = []chart.Series{band, {Name: "Trace", Color: chart.Trace, Style: chart.Thin, Points: a.Counts}}
+	}
+	return panel
+}
