@@ -82,8 +82,8 @@ type tally struct {
 
 // newTally reuses the sample's memory.
 func newTally(sample []float64) tally {
-	slices.Sort(sample)
-	t := tally{values: sample[:0], n: float64(len(sample))}
+	radixSort(sample)
+	t := tally{values: sample[:0], counts: make([]float64, 0, len(sample)), n: float64(len(sample))}
 	for _, x := range sample {
 		if len(t.values) == 0 || x != t.values[len(t.values)-1] {
 			t.values, t.counts = append(t.values, x), append(t.counts, 0)

@@ -42,7 +42,7 @@ type Traffic struct {
 }
 
 // Arrivals is an arrival process: [Poisson], [ConstantRate], [Batches],
-// [MMPP], [OnOff] or [FGN].
+// [MMPP], [OnOff], [FGN] or a *[Cascade].
 type Arrivals interface {
 	start(plan) (process, error)
 }
@@ -62,7 +62,7 @@ type plan struct {
 // Columns returns the columns that the traffic's batches have.
 func (t Traffic) Columns() trace.Columns {
 	columns := trace.Lengths
-	if t.Lengths == (NoLengths{}) {
+	if t.Lengths == (NoLengths{}) || t.Lengths == nil && t.model() != nil && len(t.model().Lengths) == 0 {
 		columns = trace.Times
 	}
 	if t.Flows > 0 {
@@ -71,8 +71,16 @@ func (t Traffic) Columns() trace.Columns {
 	return columns
 }
 
+func (t Traffic) model() *Cascade {
+	model, _ := t.Arrivals.(*Cascade)
+	return model
+}
+
 func (t Traffic) plan() (plan, error) {
 	rate := cmp.Or(t.ArrivalRate, defaultArrivalRate)
+	if t.model() != nil {
+		rate = cmp.Or(t.ArrivalRate, t.model().ArrivalRate)
+	}
 	switch {
 	case !(rate > 0 && rate <= maxArrivalRate):
 		return plan{}, fmt.Errorf("the arrival rate must be above 0 and at most %g a second, not %g", maxArrivalRate, rate)

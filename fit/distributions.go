@@ -1,0 +1,178 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+// A Goodness says whether the best of the families describes the data.
+type Goodness string
+
+// The verdicts on a [Ranking].
+const (
+	Fits      Goodness = "fits"
+	NoneFits  Goodness = "none-fits"
+	Constant  Goodness = "constant" // all values are equal
+	NotFitted Goodness = "insufficient-data"
+)
+
+// A Ranking is six maximum-likelihood fits to one set of values.
+type Ranking struct {
+	Verdict    Goodness    `json:"verdict"`
+	Candidates []Candidate `json:"candidates"` // lowest AIC first; empty if none could be fitted
+	// DistanceLimit is the largest distance of a distribution that fits: 0.02,
+	// or what chance gives one time in a hundred if that is more.
+	DistanceLimit float64 `json:"distance_limit"`
+	SampleSize    int     `json:"sample_size"`
+	Mean          float64 `json:"mean"`       // of the sample
+	ZeroShare     float64 `json:"zero_share"` // likewise
+
+	CCDF     []trace.Point   `json:"-"` // the share of values above x
+	Warnings []trace.Warning `json:"-"`
+}
+
+// A Candidate is the best member of one family.
+type Candidate struct {
+	Family     Family     `json:"family"`
+	Parameters Parameters `json:"parameters"`
+	// StandardErrors hold if the family is right and the values independent.
+	// They are left out where the data do not pin the parameters down.
+	StandardErrors Parameters `json:"standard_errors,omitzero"`
+	LogLikelihood  float64    `json:"log_likelihood"`
+	AIC            float64    `json:"aic"`
+	DeltaAIC       float64    `json:"delta_aic"`   // above the best; under 4 is about as good
+	Distance       float64    `json:"ks_distance"` // the largest difference in cumulative share
+
+	CCDF []trace.Point `json:"-"` // at the same x as the ranking's
+	QQ   []trace.Point `json:"-"` // the data's quantiles (Y) against the fit's (X); for the best and the exponential
+
+	law law // for data with mean 1
+}
+
+// Distributions fits the six families to values that are not negative.
+// Rounded values, ties and zeros are allowed for. It leaves values unchanged.
+func Distributions(values []float64, opt Options) Ranking {
+	if i := slices.IndexFunc(values, func(x float64) bool { return !(x >= 0 && x <= math.MaxFloat64) }); i >= 0 {
+		return unfitted(NotFitted, tally{}, 1, trace.Warningf("fit-negative-values",
+			"value %d is %g, and these distributions hold only finite values from 0 up; shift the series or take its magnitude", i+1, values[i]))
+	}
+	var sample []float64
+	for picks := newStrata(len(values), opt.Seed); picks.next < len(values); picks.advance() {
+		sample = append(sample, math.Abs(values[picks.next])) // −0 would sort last
+	}
+	t := newTally(sample)
+	return rank("values", t, t.step(), false, 1)
+}
+
+// step guesses the precision to which values were written.
+func (t tally) step() float64 {
+	const enoughToTell = 10
+	step, whole := math.Inf(1), true
+	for i, x := range t.values {
+		if whole = whole && x == math.Trunc(x); i > 0 {
+			step = min(step, x-t.values[i-1])
+		}
+	}
+	switch {
+	case len(t.values) >= enoughToTell:
+		return step
+	case whole:
+		return 1
+	}
+	return min(step, t.mean/100)
+}
+
+func unfitted(verdict Goodness, t tally, unit float64, why trace.Warning) Ranking {
+	r := newRanking(t, unit)
+	r.Verdict, r.Warnings = verdict, []trace.Warning{why}
+	return r
+}
+
+func newRanking(t tally, unit float64) Ranking {
+	const chanceDistance = 1.31 // Stephens's 1% point for a fitted exponential, times √n
+	r := Ranking{Candidates: []Candidate{}, SampleSize: int(t.n), Mean: math.NaN(), ZeroShare: math.NaN(), DistanceLimit: math.NaN()}
+	if t.n > 0 {
+		r.Mean, r.ZeroShare, r.DistanceLimit = t.mean*unit, 0, max(distanceLimit, chanceDistance/math.Sqrt(t.n))
+		if t.values[0] == 0 {
+			r.ZeroShare = t.counts[0] / t.n
+		}
+	}
+	return r
+}
+
+// rank fits values that were read in the given step. One of them is a unit.
+func rank(what string, t tally, step float64, clocked bool, unit float64) Ranking {
+	// A clock reads a constant gap as two neighbouring numbers of ticks.
+	const manyTicks = 10
+	switch {
+	case t.n < fewestPackets:
+		return unfitted(NotFitted, t, unit, trace.Warningf("fit-too-few-values",
+			"a fit needs %d %s and has %s; give it more", fewestPackets, what, human.Number(t.n)))
+	case len(t.values) == 1 || t.mean == 0 || clocked && t.values[0] >= manyTicks && t.values[len(t.values)-1] == t.values[0]+1:
+		return unfitted(Constant, t, unit, trace.Warningf("fit-constant", "all %s are equal, so no distribution is fitted; model them as a constant", what))
+	case clocked && t.mean*mostPerTick < 1 && t.values[len(t.values)-1] == 1:
+		return unfitted(NotFitted, t, unit, trace.Warningf("fit-coarse-clock",
+			"every gap reads as 0 or 1 tick of %s, which shows nothing of their distribution; capture with a finer clock", human.Seconds(unit)))
+	}
+	r, data, factor := newRanking(t, unit), newReadings(t, step, clocked), t.mean*unit
+	var all []Candidate
+	for _, f := range forms(data.moments()) {
+		all = append(all, data.maximize(f, factor))
+	}
+	slices.SortStableFunc(all, func(a, b Candidate) int { return cmp.Compare(a.AIC, b.AIC) })
+	for _, c := range all {
+		if !slices.ContainsFunc(r.Candidates, func(better Candidate) bool { return better.Family == c.Family }) {
+			c.DeltaAIC, c.Distance = c.AIC-all[0].AIC, data.distance(c.law)
+			r.Candidates = append(r.Candidates, c)
+		}
+	}
+	if r.Verdict = Fits; !(r.Candidates[0].Distance <= r.DistanceLimit) {
+		r.Verdict = NoneFits
+	}
+	r.addPlots(data, factor)
+	return r
+}
+
+func (r *Ranking) addPlots(data readings, factor float64) {
+	above, quantiles := data.n, data.quantiles()
+	for _, c := range data.cells {
+		edges := []float64{c.high}
+		if n := len(r.CCDF); c.low > 0 && (n == 0 || c.low*factor > 1.02*r.CCDF[n-1].X) {
+			edges = []float64{c.low, c.high} // so that a spike is drawn as a step
+		}
+		for _, edge := range edges {
+			if edge == c.high {
+				above -= c.count
+			}
+			r.CCDF = append(r.CCDF, trace.Point{X: edge * factor, Y: above / data.n})
+			for i := range r.Candidates {
+				fitted := &r.Candidates[i]
+				fitted.CCDF = append(fitted.CCDF, trace.Point{X: edge * factor, Y: 1 - data.below(fitted.law, edge)})
+			}
+		}
+	}
+	for i := range r.Candidates {
+		if c := &r.Candidates[i]; i == 0 || c.Family == Exponential {
+			for _, q := range quantiles {
+				c.QQ = append(c.QQ, trace.Point{X: quantileOf(c.law, q.X) * factor, Y: q.Y * factor})
+			}
+		}
+	}
+}
+
+// quantileOf bisects on log x.
+func quantileOf(l law, p float64) float64 {
+	low, high := -60.0, 60.0
+	for range 32 {
+		if middle := (low + high) / 2; l.CDF(math.Exp(middle)) < p {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return math.Exp(high)
+}

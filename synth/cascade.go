@@ -1,0 +1,135 @@
+package synth
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// A Cascade is a traffic model fitted to a trace by package fit. It shares a
+// run of packets' time and bytes between the run's two halves, then between
+// the halves of each, down to single packets. So it keeps burstiness at every
+// scale, as the multifractal wavelet model does (Riedi, Crouse, Ribeiro and
+// Baraniuk 1999). Unlike that model it counts scales in packets, splits time
+// and bytes together, and draws each split from those seen in runs of a like
+// pace and mean length.
+//
+// In a [Traffic], it supplies the arrival rate and the lengths unless they are
+// set there. It holds no address, payload or time of day.
+type Cascade struct {
+	ArrivalRate float64 `json:"arrival_rate_pps"`
+	// Hurst says how splits even out in runs longer than the fitted trace.
+	Hurst   float64        `json:"hurst"`
+	Lengths []LengthWeight `json:"lengths"` // shortest first; empty if the trace had none
+	Levels  []CascadeLevel `json:"levels"`  // for runs of 2, 4, 8 … packets
+}
+
+// A LengthWeight is a packet length and its frequency, relative to the others.
+type LengthWeight struct {
+	Bytes  uint32 `json:"bytes"`
+	Weight uint16 `json:"weight"`
+}
+
+// A CascadeLevel holds the splits of runs of one size. Runs are classed by
+// their mean gap and then by their mean length, both relative to the trace's.
+// A class takes values up to and including its edge; the last has no edge.
+type CascadeLevel struct {
+	GapEdges    [15]float32    `json:"gap_edges"`
+	LengthEdges [16][3]float32 `json:"length_edges"`
+	// Splits has 8 examples for each class: one half's share of the time, and
+	// its share of the bytes.
+	Splits [16][4][8][2]float32 `json:"splits"`
+}
+
+// A run is a node of the cascade. Its means are relative to the traffic's.
+type run struct {
+	gap, length float64
+	packets     uint64
+	dice        uint64 // all its randomness, so that any path can be taken alone
+}
+
+// classOf counts the edges below x. Floats that are not negative order as
+// their bits do, which needs no branch.
+func classOf(edges []float32, x float64) (class int) {
+	value := math.Float32bits(float32(x))
+	for step := (len(edges) + 1) / 2; step > 0; step /= 2 {
+		class += step & int(int32(math.Float32bits(edges[class+step-1])-value)>>31)
+	}
+	return class
+}
+
+// shares returns one half's shares of a run's time and bytes.
+func (c *Cascade) shares(r run, level int) (time, bytes float64) {
+	if level < len(c.Levels) {
+		l := &c.Levels[level]
+		pace := classOf(l.GapEdges[:], r.gap)
+		split := l.Splits[pace][classOf(l.LengthEdges[pace][:], r.length)][r.dice>>1%8]
+		return float64(split[0]), float64(split[1])
+	}
+	// The trace holds about eight runs of this level, and too few of any longer.
+	known := max(len(c.Levels)-3, 0)
+	split := c.Levels[known].Splits[r.dice>>4%16][r.dice>>8%4][r.dice>>1%8]
+	shrink := math.Exp2((c.Hurst - 1) * float64(level-known))
+	return 0.5 + (float64(split[0])-0.5)*shrink, 0.5 + (float64(split[1])-0.5)*shrink
+}
+
+// split cuts a run after the largest power of two of packets.
+func (c *Cascade) split(r run) (first, second run) {
+	level := bits.Len64(r.packets-1) - 1
+	time, bytes := c.shares(r, level)
+	first = run{2 * time, 2 * bytes, 1 << level, scramble(r.dice)}
+	second = run{2 - 2*time, 2 - 2*bytes, r.packets - 1<<level, scramble(^r.dice)}
+	if first.packets != second.packets {
+		return unevenSplit(r, first, second)
+	}
+	first.gap, first.length = first.gap*r.gap, first.length*r.length
+	second.gap, second.length = second.gap*r.gap, second.length*r.length
+	if r.dice&1 == 1 {
+		return second, first
+	}
+	return first, second
+}
+
+// unevenSplit keeps the run's totals though its parts differ in size.
+func unevenSplit(r, first, second run) (run, run) {
+	if r.dice&1 == 1 {
+		first.gap, first.length, second.gap, second.length = second.gap, second.length, first.gap, first.length
+	}
+	weight := float64(first.packets) / float64(r.packets)
+	gap := r.gap / (weight*first.gap + (1-weight)*second.gap)
+	length := r.length / (weight*first.length + (1-weight)*second.length)
+	first.gap, first.length = first.gap*gap, first.length*length
+	second.gap, second.length = second.gap*gap, second.length*length
+	return first, second
+}
+
+func (c *Cascade) start(p plan) (process, error) {
+	if err := c.check(); err != nil {
+		return nil, err
+	}
+	root := run{gap: 1, length: 1, packets: uint64(min(math.Ceil(max(p.packets, 1)), 1<<62)), dice: scramble(p.seed)}
+	lengths := c.newLengthTable(root)
+	var pending []run
+	var at clock
+	return func(b trace.Batch) trace.Columns {
+		for i := range b.Times {
+			if len(pending) == 0 {
+				pending, root.dice = append(pending, root), root.dice+1
+			}
+			r := pending[len(pending)-1]
+			pending = pending[:len(pending)-1]
+			for r.packets > 1 {
+				var second run
+				r, second = c.split(r)
+				pending = append(pending, second)
+			}
+			b.Times[i] = at.now
+			at.advance(r.gap * p.meanGap) // a packet owns the gap after it, as in Lindley's recursion
+			if b.Lengths != nil && lengths != nil {
+				b.Lengths[i] = lengths.of(r)
+			}
+		}
+		return trace.Lengths
+	}, nil
+}
