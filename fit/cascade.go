@@ -35,7 +35,7 @@ func cascadeLevel(runs []observedRun) (level synth.CascadeLevel) {
 			level.LengthEdges[pace][i] = fourDigits((like[(i+1)*perClass-1].length + like[(i+1)*perClass].length) / 2)
 		}
 		for i, r := range like {
-			level.Splits[pace][i/perClass][i%perClass] = [2]float32{fourDigits(r.timeShare), fourDigits(r.byteShare)}
+			level.Splits[pace][i/perClass][i%perClass] = [2]float32{roundShare(r.timeShare), roundShare(r.byteShare)}
 		}
 	}
 	return level
@@ -48,6 +48,14 @@ func fourDigits(x float64) float32 {
 	}
 	scale := math.Pow10(3 - int(math.Floor(math.Log10(x))))
 	return float32(math.Round(x*scale) / scale)
+}
+
+// roundShare keeps four digits of the smaller part.
+func roundShare(share float64) float32 {
+	if share > 0.5 {
+		return 1 - fourDigits(1-share)
+	}
+	return fourDigits(share)
 }
 
 // cascadeHurst reads H from how the splits even out: their variance falls by

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -9,7 +10,7 @@ import (
 )
 
 const (
-	tickProbePackets = 4096
+	probeGaps = 4096
 	// floatNoise is how far, in nanoseconds, a gap can move when its times
 	// have been through a float64 of epoch seconds.
 	floatNoise = 500
@@ -42,39 +43,44 @@ func findClock(ctx context.Context, s *trace.Store) (clock, error) {
 
 func (c clock) ticksIn(gap int64) float64 { return math.RoundToEven(float64(gap) / c.tick) }
 
+var errEnough = errors.New("enough gaps")
+
+// roundedTick looks at the first gaps that are not zero.
 func roundedTick(ctx context.Context, s *trace.Store) (float64, error) {
-	probe, err := s.Slice(0, min(s.Len(), tickProbePackets))
-	if err != nil {
-		return 0, err
-	}
-	b, err := probe.Collect(ctx, trace.Times)
-	if err != nil {
-		return 0, err
-	}
 	var gaps []float64
-	for i := 1; i < b.Len(); i++ {
-		gaps = append(gaps, float64(b.Times[i]-b.Times[i-1]))
+	previous, packets := s.First(), 0
+	err := s.Walk(ctx, trace.Times, func(b trace.Batch) error {
+		for _, t := range b.Times {
+			if packets++; t != previous {
+				if gaps, previous = append(gaps, float64(t-previous)), t; len(gaps) == probeGaps {
+					return errEnough
+				}
+			}
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, errEnough) {
+		return 0, err
 	}
 	slices.Sort(gaps)
-	return latticeStep(gaps, max(float64(s.Tick()), floatNoise)), nil
+	return latticeStep(gaps, packets, max(float64(s.Tick()), floatNoise)), nil
 }
 
 // latticeStep returns the step of which the sorted gaps are multiples to
 // within the noise, or 0 if there is none.
-func latticeStep(gaps []float64, noise float64) float64 {
+func latticeStep(gaps []float64, packets int, noise float64) float64 {
 	const (
-		fewestGaps   = 200
+		fewestGaps   = 30
 		clearOfNoise = 8    // below this many noises, any gaps lie near a lattice
 		strayShare   = 0.01 // of gaps that may miss the lattice
-		onlyMultiple = 0.99 // a larger share at one multiple is a constant rate
+		onlyOneStep  = 0.98 // a larger share of packets one step apart is a constant rate
 	)
-	first, _ := slices.BinarySearch(gaps, 2*noise)
-	if len(gaps) < fewestGaps || first == len(gaps) || gaps[first] < clearOfNoise*noise {
+	if len(gaps) < fewestGaps || gaps[0] < clearOfNoise*noise {
 		return 0
 	}
-	step := gaps[first]
+	step := gaps[0]
 	var time, steps, strays, single float64
-	for _, gap := range gaps[first:] {
+	for _, gap := range gaps {
 		multiple := math.Round(gap / step)
 		if math.Abs(gap-multiple*step) > 2*noise {
 			strays++
@@ -86,7 +92,7 @@ func latticeStep(gaps []float64, noise float64) float64 {
 		time, steps = time+gap, steps+multiple
 		step = time / steps
 	}
-	if strays > strayShare*float64(len(gaps)-first) || single > onlyMultiple*float64(len(gaps)) {
+	if strays > strayShare*float64(len(gaps)) || single > onlyOneStep*float64(packets-1) {
 		return 0
 	}
 	return step

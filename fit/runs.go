@@ -27,7 +27,7 @@ type milestone struct {
 func observeRuns(ctx context.Context, s *trace.Store, slow []int, seed uint64) ([][]observedRun, error) {
 	ring, random := s.Len()-1, rand.New(rand.NewPCG(seed, runsPerLevel))
 	levels := make([][]observedRun, bits.Len(uint(ring))-1)
-	marks := make([]milestone, 0, 3*runsPerLevel*len(levels)+1)
+	marks := make([]milestone, 0, marksPerRun*runsPerLevel*len(levels))
 	for level := range levels {
 		half := 1 << level
 		for i := range runsPerLevel {
@@ -35,25 +35,33 @@ func observeRuns(ctx context.Context, s *trace.Store, slow []int, seed uint64) (
 			if i < len(slow) {
 				start = (slow[i] + ring - random.IntN(2*half)) % ring
 			}
-			marks = append(marks, milestone{packet: start}, milestone{packet: start + half}, milestone{packet: start + 2*half})
+			for _, halves := range [marksPerRun]int{-2, 0, 1, 2, 4} {
+				marks = append(marks, milestone{packet: ring + start + halves*half})
+			}
 		}
 	}
 	if err := measureMilestones(ctx, s, marks); err != nil {
 		return nil, err
 	}
 	meanGap, meanLength := float64(s.Last()-s.First())/float64(ring), max(float64(s.Bytes()), 1)/float64(s.Len())
-	for i := 0; i < len(marks); i += 3 {
-		level := i / 3 / runsPerLevel
-		levels[level] = append(levels[level], runBetween(marks[i], marks[i+1], marks[i+2], meanGap, meanLength))
+	for i := 0; i < len(marks); i += marksPerRun {
+		level := i / marksPerRun / runsPerLevel
+		levels[level] = append(levels[level], runAt([marksPerRun]milestone(marks[i:]), meanGap, meanLength))
 	}
 	return levels, nil
 }
 
-// runBetween describes the half with less of the time, whose share keeps its
-// digits however small it is.
-func runBetween(start, middle, end milestone, meanGap, meanLength float64) observedRun {
+// marksPerRun are the start of the run before, a run's own start, middle and
+// end, and the end of the run after.
+const marksPerRun = 5
+
+// runAt describes the half beside the less busy neighbour. Without that
+// sense of direction a cascade breaks bursts up at the ends of its runs.
+func runAt(marks [marksPerRun]milestone, meanGap, meanLength float64) observedRun {
+	slackness := func(from, to milestone) float64 { return (to.time - from.time) / max(to.bytes-from.bytes, 1) }
+	start, middle, end := marks[1], marks[2], marks[3]
 	packets, time, bytes := float64(end.packet-start.packet), end.time-start.time, end.bytes-start.bytes
-	if middle.time-start.time > end.time-middle.time {
+	if slackness(end, marks[4]) > slackness(marks[0], start) {
 		start, middle = middle, end
 	}
 	share := func(part, whole float64) float64 {
@@ -68,7 +76,7 @@ func runBetween(start, middle, end milestone, meanGap, meanLength float64) obser
 	}
 }
 
-// measureMilestones fills in the marks, which may lie on a second lap.
+// measureMilestones fills in the marks, which may lie on later laps.
 func measureMilestones(ctx context.Context, s *trace.Store, marks []milestone) error {
 	type visit struct{ packet, mark int }
 	ring := s.Len() - 1

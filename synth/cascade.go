@@ -37,16 +37,17 @@ type LengthWeight struct {
 type CascadeLevel struct {
 	GapEdges    [15]float32    `json:"gap_edges"`
 	LengthEdges [16][3]float32 `json:"length_edges"`
-	// Splits has 8 examples for each class: one half's share of the time, and
-	// its share of the bytes.
+	// Splits has 8 examples for each class: the shares of the time and of the
+	// bytes that go to the half beside the less busy of the run's neighbours.
 	Splits [16][4][8][2]float32 `json:"splits"`
 }
 
 // A run is a node of the cascade. Its means are relative to the traffic's.
 type run struct {
-	gap, length float64
-	packets     uint64
-	dice        uint64 // all its randomness, so that any path can be taken alone
+	gap, length   float64
+	before, after float32 // the neighbours' gaps over their lengths
+	packets       uint64
+	dice          uint64 // all its randomness, so that any path can be taken alone
 }
 
 // classOf counts the edges below x. Floats that are not negative order as
@@ -59,7 +60,7 @@ func classOf(edges []float32, x float64) (class int) {
 	return class
 }
 
-// shares returns one half's shares of a run's time and bytes.
+// shares returns the shares of the half beside the less busy neighbour.
 func (c *Cascade) shares(r run, level int) (time, bytes float64) {
 	if level < len(c.Levels) {
 		l := &c.Levels[level]
@@ -78,31 +79,21 @@ func (c *Cascade) shares(r run, level int) (time, bytes float64) {
 func (c *Cascade) split(r run) (first, second run) {
 	level := bits.Len64(r.packets-1) - 1
 	time, bytes := c.shares(r, level)
-	first = run{2 * time, 2 * bytes, 1 << level, scramble(r.dice)}
-	second = run{2 - 2*time, 2 - 2*bytes, r.packets - 1<<level, scramble(^r.dice)}
-	if first.packets != second.packets {
-		return unevenSplit(r, first, second)
+	if r.after > r.before || r.after == r.before && r.dice&1 == 1 {
+		time, bytes = 1-time, 1-bytes
 	}
-	first.gap, first.length = first.gap*r.gap, first.length*r.length
-	second.gap, second.length = second.gap*r.gap, second.length*r.length
-	if r.dice&1 == 1 {
-		return second, first
+	gap, length := 2*r.gap, 2*r.length
+	if r.packets != 2<<level { // keep the run's totals though its parts differ in size
+		weight := float64(uint64(1)<<level) / float64(r.packets)
+		gap, length = r.gap/max(weight*time+(1-weight)*(1-time), 1e-30), r.length/max(weight*bytes+(1-weight)*(1-bytes), 1e-30)
 	}
+	first = run{gap: gap * time, length: length * bytes, before: r.before, packets: 1 << level, dice: scramble(r.dice)}
+	second = run{gap: gap * (1 - time), length: length * (1 - bytes), after: r.after, packets: r.packets - 1<<level, dice: scramble(^r.dice)}
+	first.after, second.before = second.slackness(), first.slackness()
 	return first, second
 }
 
-// unevenSplit keeps the run's totals though its parts differ in size.
-func unevenSplit(r, first, second run) (run, run) {
-	if r.dice&1 == 1 {
-		first.gap, first.length, second.gap, second.length = second.gap, second.length, first.gap, first.length
-	}
-	weight := float64(first.packets) / float64(r.packets)
-	gap := r.gap / (weight*first.gap + (1-weight)*second.gap)
-	length := r.length / (weight*first.length + (1-weight)*second.length)
-	first.gap, first.length = first.gap*gap, first.length*length
-	second.gap, second.length = second.gap*gap, second.length*length
-	return first, second
-}
+func (r run) slackness() float32 { return float32(r.gap) / (float32(r.length) + 1e-9) }
 
 func (c *Cascade) start(p plan) (process, error) {
 	if err := c.check(); err != nil {
