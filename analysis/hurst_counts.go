@@ -3,7 +3,6 @@ package analysis
 import (
 	"context"
 	"math/bits"
-	"time"
 
 	"github.com/traceq/traceq/estimate"
 	"github.com/traceq/traceq/selfsim"
@@ -17,23 +16,19 @@ const (
 	hurstFewestPackets = 512
 )
 
-// hurstCounts counts a trace in bins of the given width or, if that is 0, in
-// 65,536 bins, fewer if it has fewer packets. They are empty if the trace is
-// too short for any estimate.
-func hurstCounts(ctx context.Context, s *trace.Store, width time.Duration) (estimate.Counts, error) {
+// hurstCounts counts a trace in 65,536 bins, or fewer if it has fewer packets.
+// They are empty if the trace is too short for any estimate.
+func hurstCounts(ctx context.Context, s *trace.Store) (estimate.Counts, error) {
 	if s.Len() < hurstFewestPackets {
 		return estimate.Counts{}, nil
 	}
-	if width == 0 {
-		width = estimate.BinWidth(s, min(hurstBins, 1<<bits.Len(uint(s.Len()))))
-	}
-	return estimate.CountPerBin(ctx, s, width)
+	return estimate.CountPerBin(ctx, s, estimate.BinWidth(s, min(hurstBins, 1<<bits.Len(uint(s.Len())))))
 }
 
 // recommendedHurst returns the H of a trace's packet counts, with its verdict.
 // Scales are in bins. Within a run, r.hurst.get has it already.
 func recommendedHurst(ctx context.Context, s *trace.Store) (selfsim.HurstResult, error) {
-	counts, err := hurstCounts(ctx, s, 0)
+	counts, err := hurstCounts(ctx, s)
 	if err != nil {
 		return selfsim.HurstResult{}, err
 	}

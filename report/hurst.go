@@ -1,7 +1,185 @@
 package report
 
-import "github.com/traceq/traceq/analysis"
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/selfsim"
+	"github.com/traceq/traceq/trace"
+)
 
 var hurstSection = section{
-	present: func(*analysis.Result) bool { return false },
+	key:      "hurst",
+	question: "Is it self-similar?",
+	present:  func(r *analysis.Result) bool { return r.Hurst != nil },
+	findings: hurstFindings,
+	tables:   hurstTables,
+	figures:  hurstFigures,
+}
+
+func hurstNumber(h float64) string { return strings.Replace(human.Fixed(h, 2), "-0.00", "0.00", 1) }
+
+func hurstInterval(v trace.Interval) string { return human.Range(v.Low, v.High, hurstNumber) }
+
+// hurstWithInterval returns 0.84 (0.76–0.92).
+func hurstWithInterval(h float64, ci95 trace.Interval) string {
+	if math.IsNaN(h) {
+		return human.Unknown
+	}
+	return fmt.Sprintf("%s (%s)", hurstNumber(h), hurstInterval(ci95))
+}
+
+// hurstScales writes a range of scales as time, or for a series as a number of values.
+func hurstScales(h *analysis.Hurst, scales trace.Interval) string {
+	switch {
+	case !scales.Known():
+		return human.Unknown
+	case h.Of == "series":
+		return fmt.Sprintf("%s to %s values", human.Number(scales.Low), human.Number(scales.High))
+	}
+	return human.Seconds(scales.Low*h.BinSeconds) + " to " + human.Seconds(scales.High*h.BinSeconds)
+}
+
+// hurstSpan writes one scale in the same way.
+func hurstSpan(h *analysis.Hurst, scale float64) string {
+	switch {
+	case h.Of != "series":
+		return human.Seconds(scale * h.BinSeconds)
+	case scale == 1:
+		return "1 value"
+	}
+	return human.Number(scale) + " values"
+}
+
+var hurstCauses = map[selfsim.Cause]string{
+	selfsim.Trend:      "a trend",
+	selfsim.LevelShift: "a level shift",
+	selfsim.Wandering:  "a wandering level",
+	selfsim.Standstill: "a long standstill",
+}
+
+func hurstVerdict(h *analysis.Hurst) finding {
+	estimate := "H = " + hurstWithInterval(h.H, h.CI95)
+	holds := estimate + ", from " + hurstScales(h, h.Scales)
+	switch h.Verdict {
+	case selfsim.LongRange:
+		return finding{label: "Self-similar", text: holds}
+	case selfsim.NonStationary:
+		return finding{label: "Not stationary", text: hurstDrift(h, estimate)}
+	case selfsim.ShortRange:
+		if h.Cause == selfsim.ShortBursts {
+			holds = "its bursts have a short memory; above their length, " + holds
+		}
+		return finding{label: "Not self-similar", text: holds}
+	case selfsim.Inconclusive:
+		if !math.IsNaN(h.H) {
+			return finding{label: "H is unclear", text: holds + "; long memory is neither shown nor ruled out"}
+		}
+	}
+	reason, _, _ := strings.Cut(hurstReason(h), ";")
+	return finding{label: "H is unknown", text: reason}
+}
+
+func hurstReason(h *analysis.Hurst) string {
+	if len(h.Warnings) == 0 { // as in a result read back from JSON
+		return "there is too little data to estimate H"
+	}
+	return h.Warnings[0].Message
+}
+
+func hurstDrift(h *analysis.Hurst, estimate string) string {
+	cause := hurstCauses[h.Cause]
+	switch {
+	case h.Cause == selfsim.RunningSum && math.IsNaN(h.H):
+		return "it looks like a running sum"
+	case h.Cause == selfsim.RunningSum:
+		return "it looks like a running sum, with " + estimate + "; its differences would have 1 less"
+	case h.Cause == selfsim.SlowCycle && h.Cycle != nil:
+		cause = "a cycle of " + hurstSpan(h, h.Cycle.Period)
+	}
+	if math.IsNaN(h.H) {
+		return cause + " is all that it shows"
+	}
+	return fmt.Sprintf("%s distorts estimates of H; beneath it, %s, from %s", cause, estimate, hurstScales(h, h.Scales))
+}
+
+func hurstFindings(r *analysis.Result) []finding {
+	// A rhythm with this share of the variance is the main thing to know about the traffic.
+	const dominant = 0.3
+	h := r.Hurst
+	findings := []finding{hurstVerdict(h)}
+	if h.Of == "bytes" {
+		findings[0].text = "for bytes, " + findings[0].text
+	}
+	if h.Cycle != nil && h.Cause != selfsim.SlowCycle {
+		rhythm := finding{label: "Periodic", minor: true,
+			text: fmt.Sprintf("with a period of %s, which holds %s of the variance", hurstSpan(h, h.Cycle.Period), hurstShare(h.Cycle.Share))}
+		if h.Cycle.Share >= dominant && (h.Verdict == selfsim.ShortRange || h.Verdict == selfsim.InsufficientData) {
+			rhythm.minor, findings[0].minor = false, true
+			return []finding{rhythm, findings[0]}
+		}
+		findings = append(findings, rhythm)
+	}
+	return findings
+}
+
+func hurstShare(share float64) string { return human.Percent(max(0.01, math.Round(100*share)/100)) }
+
+func hurstTables(r *analysis.Result) []table {
+	h := r.Hurst
+	if h.Verdict == selfsim.InsufficientData {
+		return nil
+	}
+	return append([]table{hurstEstimatorTable(h)}, hurstWindowTable(h)...)
+}
+
+func hurstEstimatorTable(h *analysis.Hurst) table {
+	t := table{
+		title: "Hurst parameter of " + h.Of + " per " + human.Seconds(h.BinSeconds), header: []string{"Estimator", "H", "95% interval", "Scales"},
+		note: "H is 0.5 for Poisson traffic. Only the recommended H allows for cycles and level shifts.",
+	}
+	if h.Of == "series" {
+		t.title, t.note = "Hurst parameter", strings.Replace(t.note, "Poisson traffic", "independent values", 1)
+	}
+	add := func(name string, estimate float64, ci95, scales trace.Interval) {
+		three := func(x float64) string { return human.Fixed(x, 3) }
+		t.rows = append(t.rows, []string{name, three(estimate), human.Range(ci95.Low, ci95.High, three), hurstScales(h, scales)})
+	}
+	for name, e := range h.Estimators.All {
+		add(name, e.H, e.CI95, e.Fitted)
+	}
+	add("Recommended", h.H, h.CI95, h.Scales)
+	t.rows = append(t.rows, []string{"Verdict", "", string(h.Verdict), ""})
+	if b := h.Bytes; b != nil {
+		t.header = append(t.header, "H of bytes")
+		var cells []string
+		for _, e := range b.Estimators.All {
+			cells = append(cells, hurstWithInterval(e.H, e.CI95))
+		}
+		for i, cell := range append(cells, hurstWithInterval(b.H, b.CI95), string(b.Verdict)) {
+			t.rows[i] = append(t.rows[i], cell)
+		}
+	}
+	return t
+}
+
+func hurstWindowTable(h *analysis.Hurst) []table {
+	if len(h.Windows) == 0 {
+		return nil
+	}
+	t := table{title: "H over successive windows", header: []string{"Window", "H", "95% interval"}, note: "The windows agree within their errors."}
+	if h.Unstable {
+		t.note = "The windows differ by more than their errors explain."
+	}
+	for _, w := range h.Windows {
+		span := "values " + human.Count(w.From+1) + " to " + human.Count(w.To)
+		if h.Of != "series" {
+			span = hurstScales(h, trace.Interval{Low: float64(w.From), High: float64(w.To)})
+		}
+		t.rows = append(t.rows, []string{span, hurstNumber(w.H), hurstInterval(w.CI95)})
+	}
+	return []table{t}
 }

@@ -63,12 +63,13 @@ func fitWithNoise(octaves []octave, models family) modelFit {
 
 // A contest sets long memory against short memory on one range of octaves.
 type contest struct {
+	octaves     []octave
 	long, short modelFit
 	pure        float64 // the deviance of long memory without noise
 }
 
 func newContest(octaves []octave) contest {
-	c := contest{long: fitWithNoise(octaves, longMemory()), short: fitWithNoise(octaves, shortMemory()), pure: math.Inf(1)}
+	c := contest{octaves: octaves, long: fitWithNoise(octaves, longMemory()), short: fitWithNoise(octaves, shortMemory()), pure: math.Inf(1)}
 	for _, m := range longMemory() {
 		c.pure = min(c.pure, deviance(octaves, &m.shape, 0, 1))
 	}
@@ -80,3 +81,10 @@ const parameterCost = 2
 
 // lead returns the deviance by which long memory beats short memory.
 func (c contest) lead() float64 { return c.short.deviance - min(c.long.deviance, c.pure-parameterCost) }
+
+// shortMemoryWins reports whether short memory fits, decisively beats long
+// memory, and is not in turn beaten by long memory that starts at a coarse scale.
+func (c contest) shortMemoryWins() bool {
+	return c.short.adequate && c.lead() < -decisive &&
+		fitWithNoise(c.octaves, longBursts()).deviance > c.short.deviance-parameterCost
+}

@@ -14,7 +14,7 @@ import (
 func DFA(series []float64, opt Options) Estimate { return estimateAlone(series, opt, dfa) }
 
 func dfa(s *sample) Estimate {
-	const smallest, fewestLines, spread = 4, 4, 0.6
+	const smallest, fewestLines = 4, 4
 	profile := floats.CumSum(make([]float64, len(s.x)), s.x)
 	var points []trace.Point
 	for size := smallest; size*fewestLines <= len(s.x); size *= 2 {
@@ -25,7 +25,7 @@ func dfa(s *sample) Estimate {
 	// The second term is exact for white noise, whose variance is (m² − 4)/15m.
 	return fitLaw(s, points, 4*s.startAt(4), func(h, size float64) float64 {
 		return h*math.Log(size) + math.Log1p(-4/(size*size))/2
-	}, lowestH, spread)
+	}, lowestH, spread{0.35, 0.45})
 }
 
 func detrendedVariance(profile []float64, size int) float64 {

@@ -38,16 +38,24 @@ func withoutJumps(octaves []octave) []octave {
 func (s *sample) drifts(law slope) bool {
 	// The mean of three entries is χ²₆/6, which exceeds 4 once in 2,000 times.
 	const slowest, byChance, standardErrors = 3, 4, 3.3
+	// Long memory from heavy-tailed sources swings more than Gaussian noise does:
+	// the limit rises to 13 at H = 0.8.
+	const wilder = 4
+	// Lone spikes, which the law may have left out, are white noise.
+	spikes := math.Inf(1)
+	for _, o := range s.octaves()[:min(3, len(s.octaves()))] {
+		spikes = min(spikes, o.variance)
+	}
 	p := s.spectrum()
 	var ratio, reach float64
 	for k := 1; k <= slowest; k++ {
 		// Octave j is centred on 2^−j/√2 cycles per value.
 		octaves := math.Log2(float64(p.n)/float64(k)/math.Sqrt2) - law.centre
-		ratio += p.power[k] / math.Exp(law.level+(2*max(law.h, 0.5)-1)*math.Ln2*octaves) / slowest
+		ratio += p.power[k] / max(spikes, math.Exp(law.level+(2*max(law.h, 0.5)-1)*math.Ln2*octaves)) / slowest
 		reach += octaves / slowest
 	}
 	doubt := math.Hypot(law.levelStdErr, 2*math.Ln2*law.stdErr*reach)
-	return math.Log(ratio) > math.Hypot(math.Log(byChance), standardErrors*doubt)
+	return math.Log(ratio) > math.Hypot(math.Log(byChance)+wilder*max(0, law.h-0.5), standardErrors*doubt)
 }
 
 // driftCause says whether one step or a straight line describes the series'
@@ -91,4 +99,14 @@ func (s *sample) looksSummed() bool {
 	const summedH, fineOctaves = 1.15, 6
 	fine := s.octaves()[:min(fineOctaves, len(s.octaves()))]
 	return s.events == 0 && (slices.IsSorted(s.x) || fitSlope(fine).h > summedH)
+}
+
+// smootherThanPoisson reports whether counts vary less than half as much as a
+// Poisson process's at all the given octaves and above them. What structure
+// such counts show comes from clockwork meeting the edges of bins.
+func (s *sample) smootherThanPoisson(octaves []octave) bool {
+	const slowest = 8
+	limit := s.level * s.level * float64(len(s.x)) / float64(s.events) / 2
+	return s.events > 0 && floats.Sum(s.spectrum().power[1:1+slowest])/slowest < limit &&
+		!slices.ContainsFunc(octaves, func(o octave) bool { return o.variance >= limit })
 }

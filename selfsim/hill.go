@@ -76,6 +76,11 @@ func (t ladder) distance(i int) float64 {
 func (t ladder) bestThreshold() (best int, ok bool) {
 	// With fewer different values above a cut, any law fits them.
 	const fewestSteps = 5
+	// If all values pass for a power law, a higher cut wins only by chance.
+	const passes = 1.36
+	if len(t.cuts) >= fewestSteps && !t.cuts[0].coarse && t.distance(0)*math.Sqrt(float64(len(t.sorted))) < passes {
+		return 0, true
+	}
 	least := math.Inf(1)
 	for i := 0; i+fewestSteps <= len(t.cuts) && t.cuts[i].above >= fewestInTail; i++ {
 		distance := t.distance(i)
@@ -89,18 +94,20 @@ func (t ladder) bestThreshold() (best int, ok bool) {
 	return best, ok
 }
 
-// interval is α ± 1.96 α/√k, widened for the choice of threshold and by how far
-// α moves, beyond chance, on the largest quarter of the tail: a law that is
-// reached only slowly biases Hill's estimate by about that much.
+// interval is α ± 1.96 α/√k, widened for the choice of threshold and for bias.
+// A law that is reached only slowly pulls Hill's estimate towards its value at
+// lower thresholds, by up to the few standard errors that the choice of
+// threshold lets pass; the estimates on four times and on a quarter as many
+// values show how much.
 func (t ladder) interval(i int) trace.Interval {
-	const choice = 1.2
+	const choice, mostUnseen = 1.15, 2.5
 	alpha, count := t.hill(i), float64(t.cuts[i].above)
-	higher := t.cutNear(t.cuts[i].above / 4)
+	stdErr := alpha / math.Sqrt(count)
+	lower, higher := t.cutNear(4*t.cuts[i].above), t.cutNear(t.cuts[i].above/4)
 	byChance := alpha * math.Sqrt(1/float64(t.cuts[higher].above)-1/count)
-	bias := max(0, math.Abs(t.hill(higher)-alpha)-byChance/2)
-	interval := around(alpha, math.Hypot(choice*z95*alpha/math.Sqrt(count), 1.5*bias))
-	interval.Low = max(0, interval.Low)
-	return interval
+	interval := around(alpha, math.Hypot(choice*z95*stdErr, max(0, math.Abs(t.hill(higher)-alpha)-byChance)))
+	bias := min(max((alpha-t.hill(lower))/2, -mostUnseen*stdErr), mostUnseen*stdErr)
+	return trace.Interval{Low: max(0, interval.Low+min(0, bias)), High: interval.High + max(0, bias)}
 }
 
 func (t ladder) hillPlot() []trace.Point {

@@ -16,19 +16,25 @@ const lowestH, highestH = -0.5, 2.0
 // a constant.
 type law func(h, scale float64) float64
 
+// A spread is an estimator's scaled standard error at H = 0.5 and at H = 0.9.
+type spread struct{ white, strong float64 }
+
+func (s spread) at(h float64) float64 {
+	return s.white + (s.strong-s.white)*min(max(h-0.5, 0), 0.5)/0.4
+}
+
 // fitLaw finds the H whose law best matches the points from the scale finest
-// on, by least squares on logarithms. Each point weighs as the square root of
-// its number of blocks: in full, the finest scale alone would decide. The
-// standard error is spread / √(blocks at the finest scale), with spread
+// on, by least squares on logarithms. Each point weighs as its number of blocks.
+// The standard error is spread(H) / √(blocks at the finest scale), with spread
 // measured on fractional Gaussian noise; the regression's own is far too
 // small, since all points come from the same data.
-func fitLaw(s *sample, points []trace.Point, finest int, expected law, lowest, spread float64) Estimate {
+func fitLaw(s *sample, points []trace.Point, finest int, expected law, lowest float64, spread spread) Estimate {
 	e := unknownEstimate()
 	e.Points = points
 	var scales, logs, weights []float64
 	for _, p := range points {
 		if p.X >= float64(finest) {
-			scales, logs, weights = append(scales, p.X), append(logs, math.Log(p.Y)), append(weights, math.Sqrt(s.blocks(p.X)))
+			scales, logs, weights = append(scales, p.X), append(logs, math.Log(p.Y)), append(weights, s.blocks(p.X))
 		}
 	}
 	if len(scales) < 3 {
@@ -45,7 +51,7 @@ func fitLaw(s *sample, points []trace.Point, finest int, expected law, lowest, s
 		_, variance := misfit(h)
 		return variance
 	})
-	e.CI95 = around(e.H, z95*spread/math.Sqrt(s.blocks(scales[0])))
+	e.CI95 = around(e.H, z95*spread.at(e.H)/math.Sqrt(s.blocks(scales[0])))
 	e.Fitted = trace.Interval{Low: scales[0], High: scales[len(scales)-1]}
 	level, _ := misfit(e.H)
 	for _, scale := range scales {

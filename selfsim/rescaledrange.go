@@ -21,7 +21,7 @@ func RescaledRange(series []float64, opt Options) Estimate {
 }
 
 func rescaledRange(s *sample) Estimate {
-	const smallest, fewestRanges, discreteness, lowest, spread = 8, 4, 0.93, 0, 0.55
+	const smallest, fewestRanges, discreteness, lowest = 8, 4, 0.93, 0
 	var points []trace.Point
 	for size := smallest; size*fewestRanges <= len(s.x); size *= 2 {
 		if ratio := meanRescaledRange(s.x, size); ratio > 0 {
@@ -30,7 +30,7 @@ func rescaledRange(s *sample) Estimate {
 	}
 	return fitLaw(s, points, 4*s.startAt(4), func(h, size float64) float64 {
 		return math.Log(math.Pow(size, h)-discreteness) - logMeanLoss(h, size)/2
-	}, lowest, spread)
+	}, lowest, spread{0.4, 0.55})
 }
 
 // meanRescaledRange skips constant blocks, and is NaN if all are.

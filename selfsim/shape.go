@@ -135,3 +135,19 @@ var shortMemory = sync.OnceValue(func() (models family) {
 	}
 	return models
 })
+
+// longBursts has long memory above a time scale τ, the parameter, and the
+// spectrum of short memory below it, like on/off sources whose periods have a
+// heavy tail and a least length.
+var longBursts = sync.OnceValue(func() (models family) {
+	const perOctave = 3
+	for _, h := range []float64{0.7, 0.8, 0.9} {
+		for i := range mostOctaves * perOctave {
+			tau := math.Exp2(float64(i) / perOctave)
+			models = append(models, member{tau, shapeOf(mostOctaves, func(f float64) float64 {
+				return 1 / (math.Pow(tau*f, 2*h-1) + tau*f*tau*f)
+			})})
+		}
+	}
+	return models
+})

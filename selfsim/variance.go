@@ -21,7 +21,7 @@ func AggregatedVariance(series []float64, opt Options) Estimate {
 }
 
 func aggregatedVariance(s *sample) Estimate {
-	const fewestMeans, preferredStart, spread = 8, 4, 0.95
+	const fewestMeans, preferredStart = 8, 4
 	var points []trace.Point
 	for means, size := s.x, 1; len(means) >= fewestMeans; means, size = blockMeans(means, 2), 2*size {
 		if variance := stat.Variance(means, nil); variance > negligible {
@@ -31,7 +31,7 @@ func aggregatedVariance(s *sample) Estimate {
 	return fitLaw(s, points, s.startAt(preferredStart), func(h, size float64) float64 {
 		k := math.Floor(s.blocks(size))
 		return (2*h-2)*math.Log(size) + logMeanLoss(h, k) + math.Log(k/(k-1))
-	}, lowestH, spread)
+	}, lowestH, spread{0.65, 1.2})
 }
 
 // negligible is a variance, relative to the series' own, that is only rounding.

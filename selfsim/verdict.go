@@ -18,7 +18,10 @@ const (
 	decisive = 6
 	// countsError is the doubt that remains in H from counts of packets, which
 	// approach their scaling law only slowly.
-	countsError = 0.05
+	countsError = 0.08
+	// seriesError is the least that is allowed for a series not being exactly
+	// self-similar.
+	seriesError = 0.01
 )
 
 // A scaling is an H and the octaves that it was fitted to.
@@ -28,6 +31,13 @@ type scaling struct {
 	scales     trace.Interval
 	start      int
 	modelError float64 // the part of the interval that is not sampling error
+}
+
+// lacksMemory reports whether the interval admits 0.5 and no strong memory, or
+// lies wholly below a weak one.
+func (s scaling) lacksMemory() bool {
+	const strongH = 0.7
+	return s.ci95.Low <= 0.5 && s.ci95.High < strongH || s.ci95.High < weakH
 }
 
 type finding struct {
@@ -53,13 +63,19 @@ func (s *sample) judge(octaves []octave, cycle *Cycle) finding {
 	if len(from(octaves, e.start)) < 3 {
 		return s.judgeDeterministic(slowCycle)
 	}
-	e.wide, e.coarse = newContest(from(octaves, e.start-finerOctaves)), newContest(from(octaves, e.start))
+	wide := octaves
+	if s.events > 0 {
+		wide = from(octaves, e.start-finerOctaves)
+	}
+	e.wide, e.coarse = newContest(wide), newContest(from(octaves, e.start))
 	f := e.judgeMemory()
 	switch {
+	case !slowCycle && s.smootherThanPoisson(from(s.octaves(), e.start)):
+		return finding{ShortRange, "", e.fit(octaves, 1)}
 	case f.verdict != ShortRange && f.verdict != LongRange && s.looksSummed() && !slowCycle:
 		return finding{NonStationary, RunningSum, e.fit(octaves, 1)}
 	case s.longestStandstill() > standstill:
-		return finding{NonStationary, Standstill, e.fit(e.trimmed, 1)}
+		return finding{NonStationary, Standstill, e.underDrift()}
 	case slowCycle:
 		return finding{NonStationary, SlowCycle, f.scaling}
 	case f.verdict == LongRange && s.events > 0 && s.events < fewestEvents:
@@ -85,15 +101,17 @@ func (s *sample) judgeDeterministic(slowCycle bool) finding {
 func (e evidence) judgeMemory() finding {
 	plain, robust := e.fit(e.all, 1), e.fit(e.trimmed, 1)
 	if bursts, ok := e.shortMemoryFit(); ok && (plain.h > weakH || bursts.plausible.Low > 1) {
-		return e.judgeBursts(bursts, robust)
+		return e.judgeBursts(bursts)
 	}
 	switch {
 	case e.drifts(fitSlope(from(e.trimmed, plain.start))) && e.drifts(fitSlope(from(e.trimmed, e.start))), plain.ci95.Low > 1 && plain.h > steepH:
-		return finding{NonStationary, e.driftCause(), robust}
+		return finding{NonStationary, e.driftCause(), e.underDrift()}
 	case e.persists(plain, robust):
 		return finding{LongRange, "", e.aboveNoise(plain)}
-	case plain.ci95.Low <= 0.5 && plain.ci95.High < 0.7, plain.ci95.High < weakH:
+	case plain.lacksMemory():
 		return finding{ShortRange, "", plain}
+	case robust.lacksMemory() && plain.ci95.Low < weakH:
+		return finding{ShortRange, "", robust}
 	}
 	return finding{Inconclusive, "", plain}
 }
@@ -101,18 +119,18 @@ func (e evidence) judgeMemory() finding {
 // shortMemoryFit returns the model of short memory, if it explains the diagram
 // better than long memory does.
 func (e evidence) shortMemoryFit() (modelFit, bool) {
-	if e.wide.short.adequate && e.wide.lead() < -decisive {
+	if e.wide.shortMemoryWins() {
 		return e.wide.short, true
 	}
-	return e.coarse.short, e.coarse.short.adequate && e.coarse.lead() < -decisive
+	return e.coarse.short, !e.wide.long.adequate && e.coarse.shortMemoryWins()
 }
 
 // judgeBursts tells bursts, which a record holds many of, from shifts of level.
-func (e evidence) judgeBursts(bursts modelFit, robust scaling) finding {
+func (e evidence) judgeBursts(bursts modelFit) finding {
 	// The diagram is level from about 16 correlation times on.
 	const manyBursts, levelFrom = 64, 16
 	if e.blocks(bursts.parameter) < manyBursts {
-		return finding{NonStationary, e.driftCause(), robust}
+		return finding{NonStationary, e.driftCause(), e.underDrift()}
 	}
 	level := e.fit(e.all, octaveOf(int(levelFrom*bursts.parameter))+1)
 	if e.drifts(fitSlope(from(e.all, level.start))) {
@@ -135,28 +153,56 @@ func (e evidence) persists(plain, robust scaling) bool {
 func (e evidence) lastStart() int { return e.all[len(e.all)-3].j }
 
 // fit estimates H from the finest octave, not below the given one, from which
-// the diagram is straight (after Veitch, Abry and Taqqu 2003). The interval
-// adds to the sampling error how far H moves if the fit starts two octaves
-// later, beyond what chance would move it.
+// the diagram is straight (after Veitch, Abry and Taqqu 2003). It gives up fine
+// octaves only on strong evidence, since each one costs half the data.
 func (e evidence) fit(octaves []octave, finest int) scaling {
-	const straight, steady = 2.5, 2.5
-	start := min(max(finest, octaveOf(e.startAt(8))), e.lastStart())
-	latest := min(octaveOf(e.scaleOf(4*fewestBlocks)), e.lastStart())
-	for ; ; start++ {
-		line, later := fitSlope(from(octaves, start)), fitSlope(from(octaves, min(start+2, e.lastStart())))
-		moved, byChance := math.Abs(later.h-line.h), math.Sqrt(max(0, later.stdErr*later.stdErr-line.stdErr*line.stdErr))
-		if start < latest && (line.misfit > straight || moved > steady*byChance) {
-			continue
-		}
-		modelError := max(0, moved-byChance)
-		if e.events > 0 {
-			modelError = math.Hypot(modelError, countsError)
-		}
-		return scaling{
-			h: line.h, ci95: around(line.h, math.Hypot(z95*line.widenedError(), modelError)),
-			scales: scalesOf(from(octaves, start)), start: start, modelError: modelError,
+	const significance, steady = 0.001, 3.5
+	start := min(max(finest, e.firstStart()), e.lastStart())
+	for latest := min(octaveOf(e.scaleOf(4*fewestBlocks)), e.lastStart()); start < latest; start++ {
+		line, moved, byChance := slopeAndShift(from(octaves, start))
+		if line.straightness > significance && moved <= steady*byChance {
+			break
 		}
 	}
+	return e.scalingOf(from(octaves, start))
+}
+
+// firstStart leaves out the first two octaves of a long series, where almost
+// any short memory shows.
+func (e evidence) firstStart() int { return octaveOf(e.startAt(8)) }
+
+// slopeAndShift fits a line, and says how far H moves when the two finest
+// octaves are left out and how far chance alone would typically move it.
+func slopeAndShift(octaves []octave) (line slope, moved, byChance float64) {
+	line, later := fitSlope(octaves), fitSlope(octaves[min(2, len(octaves)-3):])
+	return line, math.Abs(later.h - line.h), math.Sqrt(max(0, later.stdErr*later.stdErr-line.stdErr*line.stdErr))
+}
+
+// scalingOf adds to the sampling error how much H depends on the first octave.
+func (e evidence) scalingOf(octaves []octave) scaling {
+	line, moved, byChance := slopeAndShift(octaves)
+	modelError := math.Hypot(max(0, moved-byChance), e.leastError())
+	return scaling{
+		h: line.h, ci95: around(line.h, math.Hypot(z95*line.widenedError(), modelError)),
+		scales: scalesOf(octaves), start: octaves[0].j, modelError: modelError,
+	}
+}
+
+func (s *sample) leastError() float64 {
+	if s.events > 0 {
+		return countsError
+	}
+	return seriesError
+}
+
+// underDrift estimates the H of the noise around a moving level, from the
+// octaves that have coefficients enough to outvote its jumps.
+func (e evidence) underDrift() scaling {
+	octaves := from(e.trimmed, min(e.firstStart(), e.lastStart()))
+	for len(octaves) > 3 && e.blocks(octaves[len(octaves)-1].scale()) < 2*fewestBlocks {
+		octaves = octaves[:len(octaves)-1]
+	}
+	return e.scalingOf(octaves)
 }
 
 // aboveNoise corrects H for white noise that flattens the finer octaves, such
@@ -169,8 +215,8 @@ func (e evidence) aboveNoise(plain scaling) scaling {
 	}
 	plain.h = long.parameter
 	plain.ci95 = trace.Interval{
-		Low:  plain.h - math.Hypot(plain.h-long.plausible.Low, countsError),
-		High: plain.h + math.Hypot(long.plausible.High-plain.h, countsError),
+		Low:  plain.h - math.Hypot(plain.h-long.plausible.Low, plain.modelError),
+		High: plain.h + math.Hypot(long.plausible.High-plain.h, plain.modelError),
 	}
 	plain.scales = scalesOf(from(e.all, min(max(long.emerges, e.start), e.lastStart())))
 	return plain

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/traceq/traceq/trace"
 )
@@ -109,11 +110,12 @@ func newOctave(j int, details []float64) octave {
 
 // A slope is a power law fitted to a logscale diagram.
 type slope struct {
-	h, stdErr   float64
-	centre      float64 // the octave at which the level is best known
-	level       float64 // ln variance there
-	levelStdErr float64
-	misfit      float64 // χ² per degree of freedom
+	h, stdErr    float64
+	centre       float64 // the octave at which the level is best known
+	level        float64 // ln variance there
+	levelStdErr  float64
+	misfit       float64 // χ² per degree of freedom
+	straightness float64 // the chance of a larger misfit
 }
 
 func (l slope) at(j int) float64 {
@@ -152,5 +154,7 @@ func fitSlope(octaves []octave) slope {
 	for i, o := range octaves {
 		line.misfit += weights[i] * math.Pow(logs[i]-math.Log(line.at(o.j)), 2) / float64(len(octaves)-2)
 	}
+	freedom := float64(len(octaves) - 2)
+	line.straightness = distuv.ChiSquared{K: freedom}.Survival(line.misfit * freedom)
 	return line
 }

@@ -1,0 +1,122 @@
+package study
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/traceq/traceq/selfsim"
+	"github.com/traceq/traceq/synth"
+)
+
+type hurstCase struct {
+	name string
+	want selfsim.Verdict
+	h    float64 // of the random part
+	make func(d *hurstDraw) []float64
+}
+
+var hurstPacketCases = []hurstCase{
+	{"fGn counts, H = 0.8", selfsim.LongRange, 0.8, func(d *hurstDraw) []float64 {
+		return d.counted(synth.FGN{Hurst: 0.8, Variation: d.between("variation", 0.1, 0.5)})
+	}},
+	{"Poisson with an fGn rate, H = 0.8", selfsim.LongRange, 0.8, func(d *hurstDraw) []float64 {
+		noise, depth := d.fgn(1<<int(d.between("log2 steps", 12, 17)), 0.8), d.between("depth", 0.15, 0.6)
+		return d.poissonAround(func(t float64) float64 { return depth * noise[int(t*float64(len(noise)))] })
+	}},
+	{"Pareto on/off, H = 0.8", selfsim.LongRange, 0.8, func(d *hurstDraw) []float64 {
+		return d.counted(synth.OnOff{Alpha: 1.4, Sources: int(d.between("sources", 5, 100)),
+			OnShare: d.between("on", 0.1, 0.5), BurstPackets: d.between("burst", 5, 50)})
+	}},
+	{"Poisson", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 { return d.counted(synth.Poisson{}) }},
+	{"Batches", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
+		return d.counted(synth.Batches{MeanSize: d.between("size", 2, 50)})
+	}},
+	{"MMPP", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
+		return d.counted(synth.MMPP{RateRatio: d.between("ratio", 2, 100), OnShare: d.between("on", 0.1, 0.5), BurstPackets: d.between("burst", 5, 2000)})
+	}},
+	{"Trend", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 { return d.poissonAround(d.trend(d.between("change", 0.05, 10))) }},
+	{"Cycle", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 { return d.poissonAround(d.cycle(d.between("depth", 0.05, 1), 200)) }},
+	{"Level shift", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 { return d.poissonAround(d.shifts(d.between("size", 0.05, 10), 1)) }},
+	{"2 to 8 level shifts", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 {
+		return d.poissonAround(d.shifts(d.between("size", 0.1, 5), int(d.between("shifts", 2, 9))))
+	}},
+}
+
+var hurstSeriesCases = []hurstCase{
+	{"fGn, H = 0.7", selfsim.LongRange, 0.7, func(d *hurstDraw) []float64 { return d.fgn(d.length(), 0.7) }},
+	{"fGn, H = 0.9", selfsim.LongRange, 0.9, func(d *hurstDraw) []float64 { return d.fgn(d.length(), 0.9) }},
+	{"White noise", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 { return d.fgn(d.length(), 0.5) }},
+	{"Independent Pareto values", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
+		alpha := d.between("alpha", 1.2, 3)
+		return d.values(d.length(), func(int) float64 { return math.Exp(d.ExpFloat64() / alpha) })
+	}},
+	{"AR(1), φ from 0.2 to 0.95", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
+		phi, x := 1-d.between("1−φ", 0.05, 0.8), 0.0
+		return d.values(d.length(), func(int) float64 {
+			x = phi*x + d.NormFloat64()
+			return x
+		})
+	}},
+	{"Noise and a trend", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 {
+		return d.noiseAround(d.length(), d.trend(d.between("change", 0.5, 50)))
+	}},
+	{"Noise and a cycle", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 {
+		return d.noiseAround(d.length(), d.cycle(d.between("depth", 0.4, 20), 100))
+	}},
+	{"Noise and a level shift", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 {
+		return d.noiseAround(d.length(), d.shifts(d.between("size", 0.5, 20), 1))
+	}},
+	{"Random walk", selfsim.NonStationary, 1.5, func(d *hurstDraw) []float64 {
+		steps := d.fgn(d.length(), 0.5)
+		return floats.CumSum(steps, steps)
+	}},
+}
+
+func TestHurstVerdictOnPackets(t *testing.T) {
+	studyHurstVerdicts(t, hurstPacketCases, selfsim.Options{Events: hurstPackets})
+}
+
+func TestHurstVerdictOnSeries(t *testing.T) {
+	studyHurstVerdicts(t, hurstSeriesCases, selfsim.Options{})
+}
+
+func studyHurstVerdicts(t *testing.T, cases []hurstCase, opt selfsim.Options) {
+	n := runs(5, 200)
+	table := "\n| Data | Verdict | Right | Called long-range | Median H | Interval covers H | Median width |\n|---|---|---|---|---|---|---|\n"
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			var right, longRange, covered int
+			var hs, widths []float64
+			for run := range n {
+				d := newHurstDraw(t, c.name, run)
+				r := selfsim.Hurst(c.make(d), opt)
+				if r.Verdict == c.want {
+					right++
+				} else {
+					t.Logf("run %d,%s: %s %s, H = %.2f %.2f", run, d.settings, r.Verdict, r.Cause, r.H, r.CI95)
+				}
+				if r.Verdict == selfsim.LongRange {
+					longRange++
+				}
+				if r.CI95.Contains(c.h) {
+					covered++
+				}
+				hs, widths = append(hs, r.H), append(widths, r.CI95.High-r.CI95.Low)
+			}
+			if 100*right < 95*n {
+				t.Errorf("%s in %d of %d runs, want 95%%", c.want, right, n)
+			}
+			table += fmt.Sprintf("| %s | %s | %s | %s | %.2f | %s | %.2f |\n", c.name, c.want,
+				hurstPercent(right, n), hurstPercent(longRange, n), hurstMedian(hs), hurstPercent(covered, n), hurstMedian(widths))
+		})
+	}
+	t.Log(table)
+}
+
+func hurstPercent(count, of int) string { return fmt.Sprintf("%.4g%%", 100*float64(count)/float64(of)) }
+
+func hurstMedian(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }

@@ -1,0 +1,142 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/selfsim"
+	"github.com/traceq/traceq/trace"
+)
+
+// A tailView is one tail with the words that its panels need.
+type tailView struct {
+	*analysis.Tail
+	plural, axis, name, referenceName string
+}
+
+func tailFigures(r *analysis.Result) []chart.Figure {
+	t := r.Tails
+	views := []tailView{{t.Interarrival, "gaps", "Gap", "Trace", "Poisson"}, {t.BurstSize, "burst sizes", "Burst size (packets)", "Trace", "Poisson"}}
+	if t.Series != nil {
+		views = []tailView{{t.Series, "values", "Value", "Series", "Exponential"}}
+	}
+	views = slices.DeleteFunc(views, func(v tailView) bool { return v.Tail == nil })
+	tails := chart.Figure{
+		Name: "tails", Title: tailTitle(views),
+		Caption: "Each curve is the share of values that reach a given size, on logarithmic axes. " +
+			"A heavy tail is a straight line of slope −α over a decade or more, and an exponential one bends down ever more steeply.",
+	}
+	hill := chart.Figure{
+		Name: "hill", Title: "Hill's α " + tailHillFinding(views),
+		Caption: "Each curve is Hill's estimate of α against how many of the largest values it uses. " +
+			"A power law gives a level stretch, and the tail is heavy if that lies below 2.",
+	}
+	for _, v := range views {
+		tails.Panels, hill.Panels = append(tails.Panels, v.ccdfPanel()), append(hill.Panels, v.hillPanel())
+	}
+	return []chart.Figure{tails, hill}
+}
+
+func tailNames(views []tailView, verdict selfsim.Verdict) (names []string) {
+	for _, v := range views {
+		if v.Verdict == verdict {
+			names = append(names, v.plural)
+		}
+	}
+	return names
+}
+
+func tailTitle(views []tailView) string {
+	if heavy := tailNames(views, selfsim.Heavy); len(heavy) > 0 {
+		return "The " + tailList(heavy, "and") + " have a heavy tail"
+	}
+	if light := tailNames(views, selfsim.NotHeavy); len(light) > 0 {
+		return "The " + tailList(light, "and") + " have no heavy tail"
+	}
+	return "There is too little data to judge the tails"
+}
+
+func tailHillFinding(views []tailView) string {
+	if heavy := tailNames(views, selfsim.Heavy); len(heavy) > 0 {
+		return "levels off in the heavy range for " + tailList(heavy, "and")
+	}
+	if light := tailNames(views, selfsim.NotHeavy); len(light) > 0 {
+		return "shows no heavy tail in " + tailList(light, "or")
+	}
+	return "needs more data"
+}
+
+func (v tailView) panel() chart.Panel {
+	title := fmt.Sprintf("%s: %s", hurstCapital(v.plural), map[selfsim.Verdict]string{
+		selfsim.Heavy: "heavy, α = " + hurstNumber(v.Alpha), selfsim.NotHeavy: "not heavy", selfsim.InsufficientData: "cannot tell",
+	}[v.Verdict])
+	return chart.Panel{Title: title, Empty: hurstCapital(v.Reason)}
+}
+
+func (v tailView) ccdfPanel() chart.Panel {
+	// The smallest values of an exponential would stretch the axis over
+	// decades in which nothing happens.
+	const flat = 0.98
+	p := v.panel()
+	p.X, p.Y = chart.Axis{Label: v.axis, Log: true}, chart.Axis{Label: "Share at least this large", Log: true}
+	if v.Unit == "s" {
+		p.X.Unit = chart.Seconds
+	}
+	if len(v.CCDF) == 0 {
+		return p
+	}
+	// Gaps of zero cannot be drawn, but they count among the gaps.
+	positive := 1.0
+	if v.Unit == "s" {
+		positive = float64(v.Values) / float64(v.Sampled)
+	}
+	var points, reference, fit []trace.Point
+	for i, point := range v.CCDF {
+		if i+1 == len(v.CCDF) || v.CCDF[i+1].Y < flat {
+			points = append(points, trace.Point{X: point.X, Y: point.Y * positive})
+		}
+	}
+	if v.Poisson != nil {
+		reference = slices.DeleteFunc(slices.Clone(v.Poisson.CCDF), func(point trace.Point) bool { return point.Y > flat && point.X < points[0].X })
+	}
+	if last := points[len(points)-1]; !math.IsNaN(v.Alpha) {
+		share := float64(v.TailValues) / float64(v.Values) * positive
+		end := min(last.X, v.XMin*math.Pow(2*float64(v.TailValues), 1/v.Alpha)) // no lower than half a value
+		fit = []trace.Point{{X: v.XMin, Y: share}, {X: end, Y: share * math.Pow(end/v.XMin, -v.Alpha)}}
+	}
+	p.Series = []chart.Series{
+		{Name: v.referenceName, Color: chart.Poisson, Points: reference},
+		{Name: v.name, Color: chart.Trace, Style: chart.Dots, Points: points},
+		{Name: "Best power law", Color: chart.Fitted, Style: chart.Dashed, Points: fit},
+	}
+	return p
+}
+
+func (v tailView) hillPanel() chart.Panel {
+	p := v.panel()
+	p.X, p.Y = chart.Axis{Label: "Largest values used", Log: true}, chart.Axis{Label: "Hill's α", Log: true}
+	if len(v.Hill) == 0 {
+		return p
+	}
+	p.Rules = []chart.Rule{{At: 2, Label: "α = 2"}}
+	if v.Poisson != nil {
+		p.Series = []chart.Series{{Name: v.referenceName, Color: chart.Poisson, Points: tailHillPoints(v.Poisson.Hill)}}
+	}
+	p.Series = append(p.Series, chart.Series{Name: v.name, Color: chart.Trace, Points: tailHillPoints(v.Hill)},
+		chart.Series{Name: "Chosen threshold", Color: chart.Fitted, Style: chart.Dots,
+			Points: []trace.Point{{X: float64(v.TailValues), Y: v.Alpha}}, Ranges: []trace.Interval{v.CI95}})
+	return p
+}
+
+// tailHillPoints leaves out the plunge towards zero as the threshold reaches the
+// smallest values.
+func tailHillPoints(points []trace.Point) []trace.Point {
+	const lowestShown = 0.4
+	if i := slices.IndexFunc(points, func(p trace.Point) bool { return p.Y < lowestShown }); i > len(points)/2 {
+		return points[:i]
+	}
+	return points
+}
