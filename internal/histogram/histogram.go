@@ -7,17 +7,18 @@ package histogram
 
 import (
 	"math"
-	"slices"
+	"unsafe"
 )
 
 const (
 	mantissaBits = 8 // a bucket is at most 2⁻⁸ = 0.39% wide
 	shift        = 52 - mantissaBits
 	// The buckets cover 2⁻⁴⁰ to 2⁸⁸, which holds picoseconds counted in
-	// seconds as well as petabytes counted in nanobits. Bucket 0 holds what
-	// is smaller, and stands for zero.
-	firstBucket = (1023 - 40) << mantissaBits
+	// seconds as well as petabytes counted in nanobits. The first also holds
+	// what is smaller, zero included, and the last what is larger.
 	buckets     = 128 << mantissaBits
+	firstBucket = (1023 - 40) << mantissaBits
+	lastBucket  = firstBucket + buckets - 1
 
 	pendingValues = 256
 )
@@ -25,12 +26,20 @@ const (
 // A Histogram collects values that are finite and not negative, in any unit.
 // The zero value is empty. It takes 258 KiB, so do not copy it.
 type Histogram struct {
-	counts   [buckets]uint64
+	counts   [buckets]uint64 // bucket b is at b mod buckets, which saves the inner loops a step
 	pending  [pendingValues]float64
 	waiting  int
 	n        int
 	mean, m2 float64 // m2 is the sum of squared distances from the mean
 	min, max float64
+}
+
+// A group sums up values that have just been counted. The extremes are kept as
+// bits: floats that are not negative order as their bits do, and the minimum
+// and maximum of integers need no branch.
+type group struct {
+	low, high    uint64 // low may be the lowest so far, if that is lower
+	sum, squares float64
 }
 
 // Add adds one value.
@@ -51,38 +60,58 @@ func (h *Histogram) AddAll(values []float64) (sum, largest float64) {
 	if len(values) == 0 {
 		return 0, 0
 	}
-	// Sums are taken about the first value, so that the variance of nearly
-	// equal values does not cancel.
-	origin := values[0]
-	low, high, offsets, squares := count(&h.counts, values, origin)
+	g := h.count(values)
+	h.join(g, values)
+	return g.sum, math.Float64frombits(g.high)
+}
+
+// count is the inner loop. Its conversions of products forbid fused
+// multiply-adds, which differ between machines.
+func (h *Histogram) count(values []float64) group {
+	g := group{low: math.MaxUint64}
+	counts := &h.counts
+	for i, bits := range asBits(values) {
+		g.low, g.high = min(g.low, bits), max(g.high, bits)
+		counts[bits>>shift%buckets]++
+		v := values[i]
+		g.sum += v
+		g.squares += float64(v * v)
+	}
+	return g
+}
+
+// strays reports whether a value lay outside the buckets, and so wrapped around.
+func (g group) strays() bool { return g.low>>shift < firstBucket || g.high>>shift > lastBucket }
+
+// correct moves a value from the bucket that it wrapped around to.
+func (h *Histogram) correct(value float64) {
+	h.counts[math.Float64bits(value)>>shift%buckets]--
+	h.counts[bucketOf(value)%buckets]++
+}
+
+// join adds a group's moments by the rule of Chan, Golub and LeVeque. Within a
+// group the squares cancel to 16 digits, so a standard deviation below 10⁻⁷
+// of the mean is noise, unless it is exactly zero.
+func (h *Histogram) join(g group, values []float64) {
+	if g.strays() {
+		for _, v := range values {
+			h.correct(v)
+		}
+	}
+	n, before := float64(len(values)), float64(h.n)
+	low, high := math.Float64frombits(g.low), math.Float64frombits(g.high)
+	mean, m2 := g.sum/n, max(g.squares-g.sum*g.sum/n, 0)
+	if low == high {
+		mean, m2 = low, 0
+	}
 	if h.n == 0 {
 		h.min = low
 	}
 	h.min, h.max = min(h.min, low), max(h.max, high)
-
-	// Chan, Golub and LeVeque's rule joins two groups' moments. The
-	// conversions forbid fused multiply-adds, which differ between machines.
-	n, before := float64(len(values)), float64(h.n)
-	step := origin + offsets/n - h.mean
+	step := mean - h.mean
 	h.mean += float64(step * (n / (n + before)))
-	h.m2 += max(squares-offsets*offsets/n, 0) + step*step*n*before/(n+before)
+	h.m2 += m2 + step*step*n*before/(n+before)
 	h.n += len(values)
-	return float64(origin*n) + offsets, high
-}
-
-// count is the inner loop. Floats that are not negative order as their bits
-// do, and integer min and max need no branch.
-func count(counts *[buckets]uint64, values []float64, origin float64) (low, high, offsets, squares float64) {
-	lowBits, highBits := int64(math.MaxInt64), int64(0)
-	for _, v := range values {
-		bits := int64(math.Float64bits(v))
-		lowBits, highBits = min(lowBits, bits), max(highBits, bits)
-		counts[max(bits>>shift-firstBucket, 0)&(buckets-1)]++
-		offset := v - origin
-		offsets += offset
-		squares += float64(offset * offset)
-	}
-	return math.Float64frombits(uint64(lowBits)), math.Float64frombits(uint64(highBits)), offsets, squares
 }
 
 // Distribution returns what has been added so far, with every value divided
@@ -92,18 +121,22 @@ func (h *Histogram) Distribution(perUnit float64) Distribution {
 	if h.n == 0 {
 		return Distribution{}
 	}
-	first, last := bucketOf(h.min), bucketOf(h.max)
-	return Distribution{
-		counts: slices.Clone(h.counts[first : last+1]), first: first, perUnit: perUnit,
-		n: h.n, mean: h.mean, m2: h.m2, min: h.min, max: h.max,
+	first := bucketOf(h.min)
+	counts := make([]uint64, bucketOf(h.max)-first+1)
+	for i := range counts {
+		counts[i] = h.counts[(first+i)%buckets]
 	}
+	return Distribution{counts: counts, first: first, perUnit: perUnit, n: h.n, mean: h.mean, m2: h.m2, min: h.min, max: h.max}
 }
 
 func bucketOf(value float64) int {
-	return int(min(max(int64(math.Float64bits(value))>>shift-firstBucket, 0), buckets-1))
+	return int(min(max(math.Float64bits(value)>>shift, firstBucket), lastBucket))
 }
 
-// lowerEdge returns the smallest value of a bucket other than bucket 0.
-func lowerEdge(bucket int) float64 {
-	return math.Float64frombits(uint64(bucket+firstBucket) << shift)
+func lowerEdge(bucket int) float64 { return math.Float64frombits(uint64(bucket) << shift) }
+
+// asBits lets a loop load floats straight into integer registers, which is
+// cheaper than moving them across.
+func asBits(values []float64) []uint64 {
+	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(values))), len(values))
 }

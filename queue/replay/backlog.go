@@ -63,10 +63,11 @@ func (r *backlogRecord) threshold(longest uint32) float64 {
 	return nanobits(r.largest) - nanobits(uint64(longest))
 }
 
-func (r *backlogRecord) update(ctx context.Context, past *history, k *block, delays []float64) error {
+func (r *backlogRecord) update(ctx context.Context, past *history, k *block, lane int) error {
 	arrived, threshold := k.bytesBefore, r.threshold(k.longest)
-	for i, work := range delays {
-		arrived += uint64(k.Lengths[i])
+	for i, length := range k.Lengths {
+		work := k.delays[lane][i]
+		arrived += uint64(length)
 		if work <= threshold || work == k.sizes[i] {
 			continue
 		}

@@ -7,12 +7,13 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/traceq/traceq/internal/histogram"
 	"github.com/traceq/traceq/trace"
 )
 
 // lanesAtOnce rates advance together. Lindley's recursion is one long chain of
 // dependent steps, so a processor is busy only with several side by side.
-const lanesAtOnce = 5
+const lanesAtOnce = 4
 
 // Curve replays the trace through a FIFO link with no buffer limit at each of
 // the rates. The rates are shared out among the cores, each of which walks the
@@ -40,10 +41,24 @@ func Curve(ctx context.Context, s *trace.Store, rates []trace.BitRate) ([]Result
 
 // A lane is the replay at one rate.
 type lane struct {
-	rate, work float64
-	tally      tally
-	worst      worst
-	backlog    backlogRecord
+	tally   tally
+	worst   worst
+	backlog backlogRecord
+}
+
+// A bundle is the lanes that advance together.
+type bundle struct {
+	rates, work [lanesAtOnce]float64
+	delays      histogram.Four
+	lanes       []lane // fewer in the last bundle
+}
+
+func newBundle(rates []trace.BitRate) *bundle {
+	u := &bundle{lanes: make([]lane, len(rates))}
+	for i, rate := range rates {
+		u.rates[i], u.lanes[i].tally.delays = float64(rate), &u.delays[i]
+	}
+	return u
 }
 
 // A block is a run of packets in the form that every lane needs.
@@ -53,28 +68,30 @@ type block struct {
 	gaps, sizes [blockPackets]float64 // in nanoseconds and nanobits
 	bytesBefore uint64                // of the trace before the block
 	bytes       uint64
+	shortest    uint32
 	longest     uint32 // of the trace so far
 	previous    int64
 
-	delays [lanesAtOnce][blockPackets]float64
+	delays histogram.Columns // of the bundle being served
 }
 
 func (k *block) load(b trace.Batch, segment int) {
 	k.Batch, k.segment = b, segment
 	k.bytesBefore += k.bytes
-	previous, longest, bytes := k.previous, k.longest, uint64(0)
-	gaps, sizes, lengths := k.gaps[:b.Len()], k.sizes[:b.Len()], b.Lengths[:b.Len()]
+	previous, shortest, longest, bytes := k.previous, b.Lengths[0], k.longest, uint64(0)
+	gaps, sizes, lengths := k.gaps[:len(b.Times)], k.sizes[:len(b.Times)], b.Lengths[:len(b.Times)]
 	for i, t := range b.Times {
-		gaps[i], sizes[i] = float64(t-previous), nanobits(uint64(lengths[i]))
-		previous, longest, bytes = t, max(longest, lengths[i]), bytes+uint64(lengths[i])
+		length := lengths[i]
+		gaps[i], sizes[i] = float64(t-previous), nanobits(uint64(length))
+		previous, shortest, longest, bytes = t, min(shortest, length), max(longest, length), bytes+uint64(length)
 	}
-	k.previous, k.longest, k.bytes = previous, longest, bytes
+	k.previous, k.shortest, k.longest, k.bytes = previous, shortest, longest, bytes
 }
 
 func sweep(ctx context.Context, s *trace.Store, rates []trace.BitRate, results []Result) error {
-	lanes := make([]lane, len(rates))
-	for i, rate := range rates {
-		lanes[i].rate = float64(rate)
+	var bundles []*bundle
+	for some := range slices.Chunk(rates, lanesAtOnce) {
+		bundles = append(bundles, newBundle(some))
 	}
 	k := &block{previous: s.First()}
 	past := &history{store: s}
@@ -83,8 +100,8 @@ func sweep(ctx context.Context, s *trace.Store, rates []trace.BitRate, results [
 		past.add(b, k.bytesBefore+k.bytes)
 		return cutter.cut(b, func(b trace.Batch, segment int) error {
 			k.load(b, segment)
-			for group := range slices.Chunk(lanes, lanesAtOnce) {
-				if err := k.serve(ctx, group, past); err != nil {
+			for _, u := range bundles {
+				if err := u.serve(ctx, k, past); err != nil {
 					return err
 				}
 			}
@@ -94,10 +111,10 @@ func sweep(ctx context.Context, s *trace.Store, rates []trace.BitRate, results [
 	if err != nil {
 		return err
 	}
-	for i := range lanes {
-		l, link := &lanes[i], Link{Rate: rates[i]}
-		perSecond := l.rate * nanosPerSecond
-		r := newResult(s, link, l.tally.outcome(perSecond), l.worst, l.work/perSecond)
+	for i, rate := range rates {
+		u, link, perSecond := bundles[i/lanesAtOnce], Link{Rate: rate}, float64(rate)*nanosPerSecond
+		l := &u.lanes[i%lanesAtOnce]
+		r := newResult(s, link, l.tally.outcome(perSecond), l.worst, u.work[i%lanesAtOnce]/perSecond)
 		r.MaxBacklogBytes = int64(max(l.backlog.largest, uint64(k.longest)))
 		r.Warnings = doubts(link, r, r.Utilization)
 		results[i] = r
@@ -105,25 +122,25 @@ func sweep(ctx context.Context, s *trace.Store, rates []trace.BitRate, results [
 	return nil
 }
 
-// serve passes the block through up to lanesAtOnce lanes.
-func (k *block) serve(ctx context.Context, lanes []lane, past *history) error {
-	var rates, work [lanesAtOnce]float64
-	for i := range lanes {
-		rates[i], work[i] = lanes[i].rate, lanes[i].work
+func (u *bundle) serve(ctx context.Context, k *block, past *history) error {
+	packets := len(k.Times)
+	waits := k.lindley(&u.rates, &u.work)
+	var sums [lanesAtOnce]float64
+	for i := range sums {
+		sums[i], u.work[i] = waits[i]+nanobits(k.bytes), k.delays[i][packets-1]
 	}
-	waits := k.lindley(&rates, &work)
-	for i := range lanes {
-		l, delays := &lanes[i], k.delays[i][:k.Len()]
-		sum, largest := l.tally.delays.AddAll(delays)
-		l.work = delays[len(delays)-1]
+	largest := u.delays.AddColumns(&k.delays, packets, sums, nanobits(uint64(k.shortest)))
+	for i := range u.lanes {
+		l := &u.lanes[i]
 		l.tally.wait += waits[i]
-		l.tally.delay[k.segment] += sum
-		l.tally.delivered[k.segment] += float64(len(delays))
-		if largest > l.worst.delay {
-			l.worst = worst{largest, k.Times[slices.Index(delays, largest)] - past.store.First()}
+		l.tally.delay[k.segment] += sums[i]
+		l.tally.delivered[k.segment] += float64(packets)
+		if largest[i] > l.worst.delay {
+			at := slices.Index(k.delays[i][:], largest[i])
+			l.worst = worst{largest[i], k.Times[at] - past.store.First()}
 		}
-		if waits[i] > 0 && largest > l.backlog.threshold(k.longest) {
-			if err := l.backlog.update(ctx, past, k, delays); err != nil {
+		if waits[i] > 0 && largest[i] > l.backlog.threshold(k.longest) {
+			if err := l.backlog.update(ctx, past, k, i); err != nil {
 				return err
 			}
 		}
@@ -134,18 +151,20 @@ func (k *block) serve(ctx context.Context, lanes []lane, past *history) error {
 // lindley fills k.delays by wait = max(delay before − gap, 0) and
 // delay = wait + size (Lindley 1952), and returns each lane's total wait.
 func (k *block) lindley(rates, work *[lanesAtOnce]float64) [lanesAtOnce]float64 {
-	a, b, c, d, e := work[0], work[1], work[2], work[3], work[4]
-	var waitA, waitB, waitC, waitD, waitE float64
-	for i, gap := range k.gaps[:k.Len()] {
-		a = positive(a - float64(gap*rates[0]))
-		b = positive(b - float64(gap*rates[1]))
-		c = positive(c - float64(gap*rates[2]))
-		d = positive(d - float64(gap*rates[3]))
-		e = positive(e - float64(gap*rates[4]))
-		waitA, waitB, waitC, waitD, waitE = waitA+a, waitB+b, waitC+c, waitD+d, waitE+e
+	a, b, c, d := work[0], work[1], work[2], work[3]
+	var waitA, waitB, waitC, waitD float64
+	_ = rates[0] // one nil check, outside the loop
+	for i, gap := range k.gaps[:len(k.Times)] {
+		a, b = drain(a, gap, rates[0]), drain(b, gap, rates[1])
+		c, d = drain(c, gap, rates[2]), drain(d, gap, rates[3])
+		waitA, waitB, waitC, waitD = waitA+a, waitB+b, waitC+c, waitD+d
 		size := k.sizes[i]
-		a, b, c, d, e = a+size, b+size, c+size, d+size, e+size
-		k.delays[0][i], k.delays[1][i], k.delays[2][i], k.delays[3][i], k.delays[4][i] = a, b, c, d, e
+		a, b, c, d = a+size, b+size, c+size, d+size
+		k.delays[0][i], k.delays[1][i], k.delays[2][i], k.delays[3][i] = a, b, c, d
 	}
-	return [lanesAtOnce]float64{waitA, waitB, waitC, waitD, waitE}
+	return [lanesAtOnce]float64{waitA, waitB, waitC, waitD}
 }
+
+// drain returns the work that is left after a gap. Go compiles the min of
+// floats, unlike their max, to three instructions and no branch.
+func drain(work, gap, rate float64) float64 { return work - min(work, float64(gap*rate)) }

@@ -23,165 +23,162 @@ type dropTail struct {
 
 	previous int64
 	work     float64
-	bytes    uint64   // admitted so far
-	starts   []uint64 // bytes admitted before each recent packet
-	head     int      // no packet before starts[head] is still here
-	longest  uint64
+	// marks[i] is the bytes admitted before recent packet i; the last is all of
+	// them. No packet before head is still here.
+	marks   []uint64
+	head    int
+	longest uint32 // of the admitted packets
 
 	maxBacklog uint64
 	oversize   int
 
-	// The packets that were admitted from the last block:
-	admitted int
-	wait     float64
-	delays   [blockPackets]float64
-	places   [blockPackets]uint16
+	// Of the last block:
+	wait    float64
+	delays  []float64 // of the admitted packets
+	dropped []int
 }
 
 func newDropTail(s *trace.Store, link Link) *dropTail {
-	q := &dropTail{rate: float64(link.Rate), bucket: nanobits(uint64(link.TokenBucketBytes)), previous: s.First()}
+	q := &dropTail{
+		rate: float64(link.Rate), bucket: nanobits(uint64(link.TokenBucketBytes)), previous: s.First(),
+		marks: []uint64{0}, delays: make([]float64, blockPackets),
+	}
 	q.limitBytes, q.limitPackets = link.Buffer.limits(q.rate)
 	q.maxLength = min(link.longestPacket(), q.limitBytes)
 	return q
 }
 
-// positive returns max(x, 0) without a branch.
-func positive(x float64) float64 {
-	bits := int64(math.Float64bits(x))
-	return math.Float64frombits(uint64(bits &^ (bits >> 63)))
-}
-
 // offer passes one block through the queue.
 func (q *dropTail) offer(b trace.Batch) {
 	q.forget()
-	q.longest = max(q.longest, min(uint64(slices.Max(b.Lengths)), q.maxLength))
-	q.starts = slices.Grow(q.starts, blockPackets)
-	q.admitted, q.wait = 0, 0
-	for i := q.admitPlain(b, 0); i < b.Len(); i = q.admitPlain(b, i+1) {
-		q.decide(b, i)
+	q.marks = slices.Grow(q.marks, blockPackets)
+	q.delays, q.dropped, q.wait = q.delays[:0], q.dropped[:0], 0
+	for i := 0; i < len(b.Times); {
+		i += q.admitPlain(b.Times[i:], b.Lengths[i:])
+		// Near the limit one close call follows another.
+		for near := true; near && i < len(b.Times); i++ {
+			if !q.decide(b.Times[i], b.Lengths[i]) {
+				q.dropped = append(q.dropped, i)
+			}
+			near = q.work > q.safeWork()
+		}
 	}
 	if q.bucket > 0 {
 		q.wait = 0
-		for i, work := range q.delays[:q.admitted] {
-			q.delays[i] = positive(work - q.bucket)
+		for i, work := range q.delays {
+			q.delays[i] = work - min(work, q.bucket)
 			q.wait += q.delays[i]
 		}
 	}
 }
 
-// admitPlain handles packets from the given one on, for as long as they surely
-// fit and set no record, and returns the first that needs a closer look.
-func (q *dropTail) admitPlain(b trace.Batch, from int) int {
-	safe := nanobits(q.maxBacklog) - nanobits(q.longest) + q.bucket
-	safeLength := min(q.maxBacklog, q.maxLength)
-	times, lengths := b.Times, b.Lengths[:len(b.Times)]
-	starts, n := q.starts, q.admitted
-	previous, work, bytes, waits := q.previous, q.work, q.bytes, q.wait
-	i := from
-	for ; i < len(times); i++ {
-		length := uint64(lengths[i])
-		wait := positive(work - float64(float64(times[i]-previous)*q.rate))
-		delay := wait + nanobits(length)
-		if (delay > safe && wait > 0) || length > safeLength {
-			break
-		}
-		if back := len(starts) - q.limitPackets; back >= 0 && wait-q.bucket > nanobits(bytes-startAfter(starts, back, bytes)) {
-			break
-		}
-		starts = starts[:len(starts)+1]
-		starts[len(starts)-1] = bytes
-		q.delays[n%blockPackets], q.places[n%blockPackets] = delay, uint16(i)
-		previous, work, bytes, waits, n = times[i], delay, bytes+length, waits+wait, n+1
-	}
-	q.starts, q.admitted = starts, n
-	q.previous, q.work, q.bytes, q.wait = previous, work, bytes, waits
-	return i
+// safeWork returns the work up to which the buffer surely holds no more than
+// it has held before.
+func (q *dropTail) safeWork() float64 {
+	return nanobits(q.maxBacklog) - nanobits(uint64(q.longest)) + q.bucket
 }
 
-// startAfter returns the bytes admitted up to the end of packet i.
-func startAfter(starts []uint64, i int, bytes uint64) uint64 {
-	if i+1 < len(starts) {
-		return starts[i+1]
+// admitPlain admits packets for as long as they surely fit and set no record,
+// and returns their number.
+func (q *dropTail) admitPlain(times []int64, lengths []uint32) int {
+	held := len(q.marks)
+	marks, delays := q.marks[held:][:len(times)], q.delays[len(q.delays):][:len(times)]
+	// The packet limit is reached unless the packet that many places ahead has
+	// left. Those before marks[0] have.
+	ahead := held - min(q.limitPackets, held+blockPackets)
+	previous, work, bytes, waits, safe := q.previous, q.work, q.marks[held-1], q.wait, q.safeWork()
+	lengths = lengths[:len(times)]
+	n := 0
+	for ; n < len(times); n++ {
+		length := lengths[n]
+		wait := drain(work, float64(times[n]-previous), q.rate)
+		delay := wait + nanobits(uint64(length))
+		if length > q.longest || (delay > safe && wait > 0) ||
+			(ahead+n > 0 && wait-q.bucket > nanobits(bytes-q.marks[:cap(q.marks)][ahead+n])) {
+			break
+		}
+		previous, work, bytes, waits = times[n], delay, bytes+uint64(length), waits+wait
+		marks[n], delays[n] = bytes, delay
 	}
-	return bytes
+	q.marks, q.delays = q.marks[:held+n], q.delays[:len(q.delays)+n]
+	q.previous, q.work, q.wait = previous, work, waits
+	return n
 }
 
-// decide admits or drops packet i from the exact content of the buffer.
-func (q *dropTail) decide(b trace.Batch, i int) {
-	length := uint64(b.Lengths[i])
-	q.work = positive(q.work - float64(float64(b.Times[i]-q.previous)*q.rate))
-	q.previous = b.Times[i]
-	backlog := q.release() + length
-	if length > q.maxLength {
+// decide admits or drops a packet from the exact content of the buffer.
+func (q *dropTail) decide(at int64, length uint32) (admitted bool) {
+	q.work, q.previous = drain(q.work, float64(at-q.previous), q.rate), at
+	if uint64(length) > q.maxLength {
 		q.oversize++
-		return
+		return false
 	}
-	if backlog > q.limitBytes || len(q.starts)-q.head >= q.limitPackets {
-		return
+	backlog, last := q.release()+uint64(length), len(q.marks)-1
+	if backlog > q.limitBytes || last-q.head >= q.limitPackets {
+		return false
 	}
-	q.maxBacklog = max(q.maxBacklog, backlog)
-	q.starts = append(q.starts, q.bytes)
-	q.bytes += length
+	q.maxBacklog, q.longest = max(q.maxBacklog, backlog), max(q.longest, length)
 	q.wait += q.work
-	q.work += nanobits(length)
-	q.delays[q.admitted], q.places[q.admitted] = q.work, uint16(i)
-	q.admitted++
+	q.work += nanobits(uint64(length))
+	q.marks, q.delays = append(q.marks, q.marks[last]+uint64(length)), append(q.delays, q.work)
+	return true
 }
 
 // release moves the head past the packets that have left, and returns the
 // bytes of the rest. A packet has left when those behind it account for all
 // the unsent work.
 func (q *dropTail) release() uint64 {
-	unsent := q.work - q.bucket
-	if unsent <= 0 {
-		q.head = len(q.starts)
-		return 0
-	}
-	head, starts := q.head, q.starts
-	for stride := 64; stride > 0; stride /= 8 {
-		for head+stride < len(starts) && nanobits(q.bytes-starts[head+stride]) >= unsent {
+	head, marks, unsent := q.head, q.marks, q.work-q.bucket
+	bytes := marks[len(marks)-1]
+	for stride := 16; stride > 0; stride /= 16 {
+		for head+stride < len(marks) && nanobits(bytes-marks[head+stride]) >= unsent {
 			head += stride
 		}
 	}
-	if q.head = head; head == len(starts) {
-		return 0
-	}
-	return q.bytes - starts[head]
+	q.head = head
+	return bytes - marks[head]
 }
 
 // forget frees the memory of packets that have left.
 func (q *dropTail) forget() {
 	if q.limitBytes == noLimit && q.limitPackets == math.MaxInt {
 		// Nothing is dropped for want of room, so no packet need be recalled.
-		q.starts, q.head, q.maxBacklog = q.starts[:0], 0, noLimit
-		return
+		q.head, q.maxBacklog = len(q.marks)-1, noLimit
 	}
-	if q.release(); q.head >= len(q.starts)/2 {
-		q.starts, q.head = q.starts[:copy(q.starts, q.starts[q.head:])], 0
+	if q.release(); q.head >= len(q.marks)/2 {
+		q.marks, q.head = q.marks[:copy(q.marks, q.marks[q.head:])], 0
 	}
 }
 
+// place returns where in the last block its nth admitted packet was.
+func (q *dropTail) place(n int) int {
+	for _, dropped := range q.dropped {
+		if dropped <= n {
+			n++
+		}
+	}
+	return n
+}
+
 func runDropTail(ctx context.Context, s *trace.Store, link Link) (Result, error) {
-	q, t := newDropTail(s, link), new(tally)
+	q, t := newDropTail(s, link), newTally()
 	w := worst{delay: -1}
 	err := walkBlocks(ctx, s, trace.Lengths, func(b trace.Batch, segment int) error {
 		q.offer(b)
-		delays := q.delays[:q.admitted]
-		sum, largest := t.delays.AddAll(delays)
-		if largest > w.delay && q.admitted > 0 {
-			w = worst{largest, b.Times[q.places[slices.Index(delays, largest)]] - s.First()}
+		sum, largest := t.delays.AddAll(q.delays)
+		if largest > w.delay && len(q.delays) > 0 {
+			w = worst{largest, b.Times[q.place(slices.Index(q.delays, largest))] - s.First()}
 		}
 		t.wait += q.wait
 		t.delay[segment] += sum
-		t.delivered[segment] += float64(q.admitted)
-		t.lost[segment] += float64(b.Len() - q.admitted)
+		t.delivered[segment] += float64(len(q.delays))
+		t.lost[segment] += float64(len(q.dropped))
 		return nil
 	})
 	if err != nil {
 		return Result{}, err
 	}
 	perSecond := q.rate * nanosPerSecond
-	r := newResult(s, link, t.outcome(perSecond), w, positive(q.work-q.bucket)/perSecond)
+	r := newResult(s, link, t.outcome(perSecond), w, max(q.work-q.bucket, 0)/perSecond)
 	r.MaxBacklogBytes = int64(q.maxBacklog)
 	r.Warnings = append(doubts(link, r, r.Utilization), oversizeWarning(link, q.oversize)...)
 	return r, nil

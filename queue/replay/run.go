@@ -43,14 +43,16 @@ func Fates(ctx context.Context, s *trace.Store, link Link, visit func(b trace.Ba
 	}
 	queue := newDropTail(s, link)
 	perSecond := float64(link.Rate) * nanosPerSecond
+	delays := make([]float64, blockPackets)
 	return walkBlocks(ctx, s, trace.AllColumns, func(b trace.Batch, _ int) error {
 		queue.offer(b)
-		var delays [blockPackets]float64
-		for i := range b.Len() {
-			delays[i] = math.NaN()
-		}
-		for i, delay := range queue.delays[:queue.admitted] {
-			delays[queue.places[i]] = delay / perSecond
+		admitted, dropped := queue.delays, queue.dropped
+		for i := range b.Times {
+			if len(dropped) > 0 && dropped[0] == i {
+				delays[i], dropped = math.NaN(), dropped[1:]
+			} else {
+				delays[i], admitted = admitted[0]/perSecond, admitted[1:]
+			}
 		}
 		return visit(b, delays[:b.Len()])
 	})

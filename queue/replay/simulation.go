@@ -54,6 +54,7 @@ func newSimulation(s *trace.Store, link Link) *simulation {
 		overflow: overflow{blockPackets: overflowPackets / (split * len(rates)), dir: s.TempDir()},
 		dealer:   rand.New(rand.NewPCG(link.Seed, 0x73706c6974)),
 		worst:    worst{delay: -1},
+		all:      newTally(), byClass: [2]tally{newTally(), newTally()},
 	}
 	for i := range sim.channels {
 		c := &sim.channels[i]

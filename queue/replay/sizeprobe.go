@@ -102,14 +102,14 @@ func probeDropTail(ctx context.Context, s *trace.Store, probes []sizeProbe) erro
 	needsMean := slices.ContainsFunc(p.targets, func(t Target) bool { return t.Kind == MeanDelayTarget })
 	return walkBlocks(ctx, s, trace.Lengths, func(b trace.Batch, _ int) error {
 		q.offer(b)
-		delays, sum := q.delays[:q.admitted], 0.0
+		delays, sum := q.delays, 0.0
 		if needsMean {
 			for _, delay := range delays {
 				sum += delay
 			}
 		}
 		p.add(delays, sum, math.Inf(1))
-		if p.lost += b.Len() - q.admitted; p.missed() {
+		if p.lost += len(q.dropped); p.missed() {
 			return errAllMissed
 		}
 		return nil

@@ -17,18 +17,20 @@ const (
 	// fewestForInterval gives each segment 20 packets on average.
 	fewestForInterval = 20 * segments
 	// blockPackets keeps the arrays of one block in the first-level cache.
-	blockPackets = 512
+	blockPackets = histogram.Rows
 )
 
 var studentT95 = distuv.StudentsT{Sigma: 1, Nu: segments - 1}.Quantile(0.975)
 
 // A tally adds up the fates of packets, in nanobits.
 type tally struct {
-	delays histogram.Histogram
+	delays *histogram.Histogram
 	wait   float64
 	// By the segment of the trace in which the packet arrived:
 	delay, delivered, lost [segments]float64
 }
+
+func newTally() tally { return tally{delays: new(histogram.Histogram)} }
 
 func (t *tally) outcome(nanobitsPerSecond float64) Outcome {
 	d := t.delays.Distribution(nanobitsPerSecond)
