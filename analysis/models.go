@@ -1,4 +1,158 @@
 package analysis
 
-// Models is a section of the result.
-type Models struct{}
+import (
+	"math"
+
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/multiscale"
+	"github.com/traceq/traceq/queue/model"
+	"github.com/traceq/traceq/trace"
+)
+
+// Models are predictions for one FIFO link with no buffer limit, made from the
+// traffic's statistics. At a utilization of 1 or more they are infinite.
+type Models struct {
+	MM1        PredictedDelay `json:"mm1"`
+	MD1        PredictedDelay `json:"md1"`
+	MG1        PredictedDelay `json:"mg1"`        // Pollaczek–Khinchine, with the trace's lengths
+	GG1        PredictedDelay `json:"gg1"`        // Kingman, with the variance of its gaps too
+	Norros     PredictedDelay `json:"norros"`     // fractional Brownian motion, with its H
+	Multiscale PredictedDelay `json:"multiscale"` // from its work at every time scale
+
+	// Best is the model that traceq recommends, and BestModel its key: "mg1"
+	// for traffic that queues as Poisson traffic does, else "multiscale".
+	Best      PredictedDelay `json:"best"`
+	BestModel string         `json:"best_model"`
+
+	Formulas
+}
+
+// A PredictedDelay is one model's answer.
+type PredictedDelay struct {
+	MeanWaitSeconds  float64 `json:"mean_wait_s"`
+	MeanDelaySeconds float64 `json:"mean_delay_s"`
+}
+
+type keyedWait struct {
+	key         string
+	waitSeconds float64
+}
+
+// keyed is the table of models that are ranked.
+func (m *Models) keyed() []keyedWait {
+	return []keyedWait{
+		{"mm1", m.MM1.MeanWaitSeconds},
+		{"md1", m.MD1.MeanWaitSeconds},
+		{"mg1", m.MG1.MeanWaitSeconds},
+		{"gg1", m.GG1.MeanWaitSeconds},
+		{"norros", m.Norros.MeanWaitSeconds},
+		{"multiscale", m.Multiscale.MeanWaitSeconds},
+	}
+}
+
+// predictModels returns the models of the run's trace, with its overhead, at a
+// link rate. A trace with no bit rate gets NaNs and a warning.
+func predictModels(r *run, rate trace.BitRate) (*Models, []trace.Warning, error) {
+	if obstacle := curveObstacle(r.link, "no model applies"); obstacle != nil {
+		none := PredictedDelay{math.NaN(), math.NaN()}
+		return &Models{MM1: none, MD1: none, MG1: none, GG1: none, Norros: none, Multiscale: none, Best: none}, obstacle, nil
+	}
+	basis, err := newModelBasis(r)
+	if err != nil {
+		return nil, nil, err
+	}
+	return new(basis.at(rate)), append(basis.warnings(), basis.overload(rate)...), nil
+}
+
+// A modelBasis is all that the models know of a trace. It serves any link rate.
+type modelBasis struct {
+	arrivalRate, bitRate float64
+	lengthSCV, gapSCV    float64
+	norrosTraffic
+	scales *multiscale.Profile
+	best   string
+}
+
+// newModelBasis measures a trace that has no curveObstacle.
+func newModelBasis(r *run) (b *modelBasis, err error) {
+	b = &modelBasis{arrivalRate: r.link.ArrivalRate(), bitRate: r.link.BitRate(), best: "multiscale"}
+	if b.scales, err = multiscale.Measure(r.ctx, r.link, r.opt.Seed); err != nil {
+		return nil, err
+	}
+	if b.norrosTraffic, err = fitNorros(r.ctx, r.link); err != nil {
+		return nil, err
+	}
+	if b.lengthSCV, b.gapSCV, err = modelSCVs(r); err != nil {
+		return nil, err
+	}
+	if b.scales.QueuesLikePoisson(b.lengthSCV) {
+		b.best = "mg1"
+	}
+	return b, nil
+}
+
+// modelSCVs returns the variability of lengths, with their overhead, and of gaps.
+func modelSCVs(r *run) (lengths, gaps float64, err error) {
+	s, err := r.summary.get()
+	if err != nil {
+		return 0, 0, err
+	}
+	if s.MeanLengthBytes > 0 {
+		shrink := s.MeanLengthBytes / (s.MeanLengthBytes + float64(r.opt.Overhead))
+		lengths = s.LengthSCV * shrink * shrink
+	}
+	return lengths, s.InterarrivalSCV, nil
+}
+
+func (b *modelBasis) serviceTime(rate trace.BitRate) float64 {
+	return b.bitRate / b.arrivalRate / float64(rate)
+}
+
+func (b *modelBasis) at(rate trace.BitRate) Models {
+	service, utilization := b.serviceTime(rate), b.bitRate/float64(rate)
+	m := Models{
+		MM1: predicted(model.MM1(b.arrivalRate, service)),
+		MD1: predicted(model.MD1(b.arrivalRate, service)),
+		MG1: predicted(model.MG1(b.arrivalRate, service, b.lengthSCV)),
+		GG1: predicted(model.GG1(b.arrivalRate, service, b.gapSCV, b.lengthSCV)),
+
+		Norros:    predicted(model.Norros(b.arrivalRate, service, b.hurst, b.bitVariance/float64(rate)/float64(rate))),
+		BestModel: b.best,
+	}
+	wait := math.Inf(1)
+	if utilization < 1 {
+		wait = service * b.scales.MeanWait(utilization)
+	}
+	m.Multiscale = PredictedDelay{wait, wait + service}
+	if m.Best = m.Multiscale; b.best == "mg1" {
+		m.Best = m.MG1
+	}
+	return m
+}
+
+// predicted is NaN where the trace could not give a model its parameters.
+func predicted(q model.SteadyState, err error) PredictedDelay {
+	if err != nil {
+		return PredictedDelay{math.NaN(), math.NaN()}
+	}
+	return PredictedDelay{q.MeanWaitS, q.MeanDelayS}
+}
+
+func (b *modelBasis) warnings() []trace.Warning {
+	switch {
+	case math.IsNaN(b.gapSCV):
+		return []trace.Warning{trace.Warningf("models-no-gap-variance", "the trace has too few gaps for Kingman's and Norros's models; use a longer capture")}
+	case math.IsNaN(b.hurst):
+		return []trace.Warning{trace.Warningf("models-no-hurst", "the trace is too short or too even to give Norros's model an H; use the other models, or a longer capture")}
+	}
+	return nil
+}
+
+func (b *modelBasis) overload(rate trace.BitRate) []trace.Warning {
+	if b.bitRate < float64(rate) {
+		return nil
+	}
+	return []trace.Warning{trace.Warningf("models-overloaded",
+		"the traffic is %s of what the %s link can send, so a queue with no limit has no steady state and its models give no delay; check the link rate",
+		human.Percent(b.bitRate/float64(rate)), human.BitRate(float64(rate)))}
+}

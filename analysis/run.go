@@ -37,6 +37,8 @@ type run struct {
 	flows      stage[*Flows]
 	advice     stage[*Advice]
 
+	curveReplays stage[delayCurve] // shared by the curve, the prediction and the advice
+
 	tasks []task
 }
 
@@ -75,6 +77,7 @@ func (r *run) planStages() {
 	plan(r, &r.hurst, hurstStage, wants(SectionHurst), "hurst", &result.Hurst)
 	plan(r, &r.tails, tailsStage, wants(SectionTails), "tails", &result.Tails)
 	plan(r, &r.fit, fitStage, wants(SectionFit), "fit", &result.Fit)
+	plan(r, &r.curveReplays, curveReplaysStage, false, "", nil)
 	plan(r, &r.curve, curveStage, wants(SectionDelayCurve), "delay_curve", &result.DelayCurve)
 	plan(r, &r.prediction, predictionStage, wants(SectionDelayCurve), "delay_curve", &result.Prediction)
 	plan(r, &r.cause, causeStage, wants(SectionCause), "cause", &result.Cause)
