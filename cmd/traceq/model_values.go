@@ -1,0 +1,146 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/traceq/traceq/internal/eventrate"
+	"github.com/traceq/traceq/queue/model"
+)
+
+// modelGroupedNumber matches 1,500 and 12,000/h, which may well be one number.
+var modelGroupedNumber = regexp.MustCompile(`^\d{1,3}(,\d{3})+(\.\d*)?([^,\d][^,]*)?$`)
+
+// modelListFlag takes values between commas, and adds to them when repeated.
+func modelListFlag(target *[]float64, kind string, parse func(string) (float64, error)) pflag.Value {
+	return flagOf(target, kind, func(text string) ([]float64, error) {
+		if modelGroupedNumber.MatchString(text) {
+			return nil, fmt.Errorf("this could be one number or a list; write %s, or repeat the flag for each value", strings.ReplaceAll(text, ",", ""))
+		}
+		values := *target
+		for item := range strings.SplitSeq(text, ",") {
+			value, err := parse(item)
+			if err != nil {
+				return nil, err
+			}
+			values = append(values, value)
+		}
+		return values, nil
+	})
+}
+
+func modelCountFlag(target *int, least int) pflag.Value {
+	return flagOf(target, "N", func(text string) (int, error) { return parseModelCount(text, least) })
+}
+
+// modelChanceFlag takes a probability that a queue can reach: not 0, and not 1.
+func modelChanceFlag(target *float64) pflag.Value {
+	return flagOf(target, "SHARE", func(text string) (float64, error) {
+		p, err := parseModelShare(text)
+		if err != nil || p == 0 || p >= 1 {
+			return 0, fmt.Errorf("%q is not a probability above 0 and below 1, such as 0.01, 1e-6 or 2%%", text)
+		}
+		return p, nil
+	})
+}
+
+func modelPositive(parse func(string) (float64, error)) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		value, err := parse(text)
+		if err == nil && value == 0 {
+			err = fmt.Errorf("%q must be above zero", text)
+		}
+		return value, err
+	}
+}
+
+// modelOptional is for flags whose zero differs from their absence.
+func modelOptional(parse func(string) (float64, error)) func(string) (*float64, error) {
+	return func(text string) (*float64, error) {
+		value, err := parse(text)
+		return &value, err
+	}
+}
+
+func parseModelNumber(text string) (float64, error) {
+	number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || !(number >= 0) || math.IsInf(number, 0) {
+		return 0, fmt.Errorf("%q is not a number of zero or more", text)
+	}
+	return number, nil
+}
+
+func parseModelShare(text string) (float64, error) {
+	digits, percent := strings.CutSuffix(text, "%")
+	share, err := parseModelNumber(digits)
+	if percent {
+		share /= 100
+	}
+	return share, err
+}
+
+// modelLargestCount keeps a count exact in a float64, and within an int.
+const modelLargestCount = min(1e15, math.MaxInt)
+
+func parseModelCount(text string, least int) (int, error) {
+	count, err := parseModelNumber(text)
+	if err != nil || count != math.Trunc(count) || count < float64(least) || count > modelLargestCount {
+		return 0, fmt.Errorf("%q is not a whole number from %d to %g", text, least, float64(modelLargestCount))
+	}
+	return int(count), nil
+}
+
+func parseModelBuffer(text string) (int, error) {
+	packets, err := parseModelCount(strings.TrimSuffix(text, "p"), 1)
+	if err != nil {
+		return 0, fmt.Errorf("%w; the formulas count a buffer in packets", err)
+	}
+	return packets, nil
+}
+
+func parseModelServiceRate(text string) (float64, error) {
+	rate, err := modelPositive(eventrate.Parse)(text)
+	return 1 / rate, err
+}
+
+// parseModelDistance returns the propagation time.
+func parseModelDistance(text string) (float64, error) {
+	digits, hasUnit := strings.CutSuffix(text, "m")
+	digits, kilo := strings.CutSuffix(digits, "k")
+	metres, err := parseModelNumber(digits)
+	if kilo {
+		metres *= 1000
+	}
+	if err != nil || !hasUnit || math.IsInf(metres, 0) {
+		return 0, fmt.Errorf("%q is not a distance, such as 1000km or 90m", text)
+	}
+	return model.Propagation(metres), nil
+}
+
+func parseModelStates(text string) ([]int, error) {
+	const mostStates = 1000 // each costs a sum over the distribution
+	var states []int
+	for item := range strings.SplitSeq(text, ",") {
+		first, last, isRange := strings.Cut(item, "-")
+		if !isRange {
+			last = first
+		}
+		from, errFrom := parseModelCount(first, 0)
+		to, errTo := parseModelCount(last, from)
+		switch {
+		case errFrom != nil || errTo != nil:
+			return nil, fmt.Errorf("%q is neither a whole number from 0 nor a rising range such as 0-10", item)
+		case len(states)+to-from > mostStates:
+			return nil, fmt.Errorf("the list is too long; ask for at most %d at a time", mostStates)
+		}
+		for n := from; n <= to; n++ {
+			states = append(states, n)
+		}
+	}
+	return states, nil
+}

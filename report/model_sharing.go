@@ -1,0 +1,65 @@
+package report
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/queue/model"
+)
+
+func modelSharingFindings(m *analysis.Model) []finding {
+	if !m.Stable {
+		return modelFinding("Sharing", "at %s there is no steady state, however the link is divided", modelLoad(m.Utilization))
+	}
+	return modelFinding("Sharing", "at %s the mean delay is %s on one shared link and %s on %s", modelLoad(m.Utilization),
+		human.Seconds(m.Sharing.Shared.MeanDelayS), human.Seconds(m.Sharing.Dedicated.MeanDelayS), human.Plural(m.Sharing.Sessions, "dedicated channel"))
+}
+
+func modelSharingTables(m *analysis.Model) []table {
+	var s modelSheet
+	sharing := m.Sharing
+	s.add("Sessions", "m", strconv.Itoa(sharing.Sessions), "")
+	s.add("Arrival rate in all", "λ", modelRate(m.ArrivalRatePPS), "m × each session's")
+	s.serviceTime(m, "Service at the whole rate", "s")
+	s.add("Utilization", "ρ", modelUtilization(m.Utilization), "λs")
+	s.add("Share that waits in M/M/m", "C", modelNumber(sharing.Pooled.PWait), "Erlang C of m servers and mρ erlangs")
+
+	designs := table{header: []string{"Design", "T", "Formula", "N = λT"}}
+	design := func(name string, q model.SteadyState, formula string) {
+		if !q.Stable {
+			formula = "as ρ ≥ 1"
+		}
+		designs.rows = append(designs.rows, []string{name, modelSeconds(q.MeanDelayS), formula, modelNumber(q.MeanInSystem)})
+	}
+	design("m dedicated channels", sharing.Dedicated, "ms/(1−ρ)")
+	design("one queue, m servers", sharing.Pooled, "ms + Cs/(1−ρ)")
+	design("one server, m times as fast", sharing.Shared, "s/(1−ρ)")
+	design("the same, with λ and the rate × "+modelNumber(sharing.Scale), sharing.Scaled, "s/(1−ρ)/"+modelNumber(sharing.Scale))
+	return []table{s.table, designs}
+}
+
+func modelSharingFigure(m *analysis.Model) chart.Figure {
+	sessions, s := m.Sharing.Sessions, m.ServiceTimeS
+	design := func(name string, color chart.Color, pick func(model.Sharing) model.SteadyState) chart.Series {
+		return modelLine(name, color, 0, modelHighestLoad(m.Utilization), func(rho float64) float64 {
+			sharing, err := model.Share(sessions, rho/s/float64(sessions), s, 1)
+			return modelDelay(modelSolved(pick(sharing), err))
+		})
+	}
+	return chart.Figure{
+		Title:   fmt.Sprintf("One shared link is %s× as quick as %s, at any load", human.Count(sessions), human.Plural(sessions, "dedicated channel")),
+		Caption: "All three designs have the same capacity and traffic. One queue for the channels helps most at high load.",
+		Panels: []chart.Panel{{
+			X: modelLoadAxis, Y: chart.Axis{Label: "Mean delay T", Unit: chart.Seconds, Log: true},
+			Series: []chart.Series{
+				design("dedicated channels", chart.Other, func(s model.Sharing) model.SteadyState { return s.Dedicated }),
+				design("one queue for the channels", chart.Fitted, func(s model.Sharing) model.SteadyState { return s.Pooled }),
+				design("one fast server, M/M/1", chart.Poisson, func(s model.Sharing) model.SteadyState { return s.Shared }),
+				modelMark(m.Utilization, m.Sharing.Dedicated.MeanDelayS, m.Sharing.Pooled.MeanDelayS, m.Sharing.Shared.MeanDelayS),
+			},
+		}},
+	}
+}
