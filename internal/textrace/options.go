@@ -19,7 +19,7 @@ const noColumn = "none"
 
 // Check reports options that could suit no file.
 func (o Options) Check() error {
-	if _, ok := timeUnits[strings.ToLower(o.TimeUnit)]; o.TimeUnit != "" && !ok {
+	if o.TimeUnit != "" && timeUnitOf(strings.ToLower(o.TimeUnit)) < 0 {
 		return fmt.Errorf("--time-unit %q is not one of s, ms, us and ns", o.TimeUnit)
 	}
 	for _, column := range [][2]string{{"--time-column", o.TimeColumn}, {"--length-column", o.LengthColumn}} {

@@ -1,100 +1,190 @@
-// Package textrace reads packet times and lengths from text.
+// Package textrace reads packet times and lengths from text, as tshark,
+// Wireshark, pandas, numpy, R and spreadsheets write it.
+//
+// The layout is learned once, from the start of the file: the dialect, the
+// header, the columns and what the times mean. Every later row must fit it.
+// A guess that could be wrong is a warning; what a person could not tell
+// either is an error that shows the first rows and names the flag to give.
+// Times go from decimal digits to nanoseconds without passing through a float.
 package textrace
 
 import (
-	"bufio"
-	"bytes"
+	"cmp"
 	"errors"
-	"fmt"
 	"io"
-	"strconv"
-	"strings"
+	"math"
+	"math/bits"
 	"time"
 
+	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
 )
 
-var timeUnits = map[string]int{"s": 9, "ms": 6, "us": 3, "ns": 0}
-
-// IsText reports whether head, the first bytes of a file, could be text.
-func IsText(head []byte) bool { return !bytes.Contains(head, []byte{0}) }
+const defaultBatch = 4096
 
 // A Reader yields the packets of a text file.
 type Reader struct {
-	name    string
-	lines   *bufio.Scanner
-	line    int64
-	fields  []string
-	columns trace.Columns
+	scanner
+	choice
+	timing
+	plain        *plainFormat // nil if the layout is not a plain one
+	lengthUnit   float64      // in bytes
+	roundLengths bool
+	firstLine    int64
+
+	calendar calendar
+	elapsed  fixed // the sum of the gaps, finer than it is given out
+	rounded  int64 // lengths
+	failed   error
 }
 
 // NewReader reads the start of r to learn its layout. Errors call it name.
+// From a slow pipe it makes do with the rows of the first second.
 func NewReader(r io.Reader, name string, opt Options) (*Reader, error) {
-	if err := opt.Check(); err != nil {
+	reader := &Reader{}
+	var sample *table
+	err := reader.open(r, name, opt, false, func(t *table) (used []*column, err error) {
+		sample = t
+		if reader.choice, err = t.choose(opt); err == nil {
+			reader.timing, err = t.timingOf(reader.choice, opt)
+		}
+		return []*column{reader.time, reader.length, reader.date, reader.fraction}, err
+	})
+	if err != nil {
 		return nil, err
 	}
-	t := &Reader{name: name, lines: bufio.NewScanner(r)}
-	if !t.advance() {
-		return nil, &trace.InputError{File: name, Err: errors.New("the file holds no rows")}
+	reader.firstLine, reader.calendar.order, reader.lengthUnit = sample.rows[0].line, reader.order, 1
+	if c := reader.length; c != nil {
+		reader.lengthUnit = cmp.Or(c.label.lengthUnit, 1)
+		// Lengths drawn from a continuous distribution are fractions
+		// throughout; a lone fraction is a fault.
+		reader.roundLengths = reader.lengthUnit != 1 || len(c.values) >= liveRows && c.share(isWhole) < 0.5
 	}
-	if len(t.fields) > 1 {
-		t.columns = trace.Lengths
-	}
-	return t, nil
-}
-
-func (r *Reader) advance() bool {
-	for r.fields = nil; len(r.fields) == 0 && r.lines.Scan(); r.line++ {
-		r.fields = strings.Fields(r.lines.Text())
-	}
-	return len(r.fields) > 0
+	reader.plain = reader.plainFormatOf(sample)
+	return reader, nil
 }
 
 // Read replaces the times and lengths of b by those of the next packets: at
 // least one, and at most cap(b.Times) unless that is 0. Lengths is nil if the
-// file has none. After the last packet, b is empty and the error is io.EOF.
+// file has none. It waits for input only while it has no packet to give.
+// After the last packet, b is empty and the error is io.EOF.
 func (r *Reader) Read(b *trace.Batch) error {
-	b.Times, b.Lengths = b.Times[:0], b.Lengths[:0]
-	if len(r.fields) == 0 {
-		return io.EOF
+	if cap(b.Times) == 0 {
+		b.Times = make([]int64, defaultBatch)
 	}
-	t, err := time.ParseDuration(r.fields[0] + "s")
-	n, bad := strconv.ParseUint(r.fields[len(r.fields)-1], 10, 32)
-	if err != nil || r.columns != 0 && bad != nil {
-		return &trace.InputError{File: r.name, Line: r.line, Err: fmt.Errorf("%q is not a packet", r.fields)}
+	times, lengths := b.Times[:cap(b.Times)], []uint32(nil)
+	if r.length != nil {
+		if lengths = b.Lengths; cap(lengths) < len(times) {
+			lengths = make([]uint32, len(times))
+		}
+		lengths = lengths[:len(times)]
 	}
-	b.Times, b.Lengths = append(b.Times, int64(t)), append(b.Lengths, uint32(n))
-	if r.columns == 0 {
-		b.Lengths = nil
+	n := 0
+	for n == 0 && r.failed == nil {
+		if n, r.failed = r.parse(times, lengths); errors.Is(r.failed, errStarved) {
+			if r.failed = nil; n == 0 {
+				r.failed = r.refill()
+			}
+		}
 	}
-	r.advance()
+	b.Times, b.Lengths = times[:n], lengths[:min(n, len(lengths))]
+	if n == 0 {
+		return r.failed
+	}
+	r.refineResolution(b.Times)
 	return nil
 }
 
-// Columns returns trace.Lengths if the file has lengths, else trace.Times.
-func (r *Reader) Columns() trace.Columns { return r.columns }
+// parse fills times, and lengths unless it is nil, from the window.
+func (r *Reader) parse(times []int64, lengths []uint32) (n int, err error) {
+	for n < len(times) {
+		if r.plain != nil && r.pending == nil {
+			if n += r.parsePlain(times[n:], lengths[min(n, len(lengths)):]); n == len(times) {
+				break
+			}
+		}
+		if err := r.next(); err != nil {
+			return n, err
+		}
+		t, length, err := r.packet()
+		if err != nil {
+			if r.excuse() {
+				continue
+			}
+			return n, err
+		}
+		if times[n] = t; lengths != nil {
+			lengths[n] = length
+		}
+		n++
+	}
+	return n, nil
+}
 
-// Resolution returns the finest step that the file's times are written to.
-func (r *Reader) Resolution() time.Duration { return 0 }
+func (r *Reader) parsePlain(times []int64, lengths []uint32) int {
+	end := r.whole
+	if r.unterminated { // the last line may be half of one
+		end = r.lastLine
+	}
+	n, stop := r.plain.scan(r.buf, r.start, end, times, lengths)
+	if r.gaps {
+		sum := r.elapsed
+		for i, gap := range times[:n] {
+			if sum.whole >= maxWhole-gap {
+				r.plain = nil // the general parser names the line
+				return 0
+			}
+			sum.whole += gap
+			times[i] = sum.rounded()
+		}
+		r.elapsed = sum
+	}
+	r.start, r.line = stop, r.line+int64(n)
+	return n
+}
+
+// refineResolution lowers the resolution until it divides all times. x is a
+// multiple of 10^k just when x/5^k mod 2^64, rotated right by k bits, is at
+// most 2^64/10^k (Granlund and Montgomery 1994), which takes no division.
+func (r *Reader) refineResolution(times []int64) {
+	const inverseOfFive = 0xcccccccccccccccd
+	for r.resolution > 1 && len(times) > 0 {
+		inverse, k := uint64(1), 0
+		for ; powersOfTen[k] < uint64(r.resolution); k++ {
+			inverse *= inverseOfFive
+		}
+		limit := math.MaxUint64 / powersOfTen[k]
+		for len(times) > 0 && bits.RotateLeft64(uint64(max(times[0], -times[0]))*inverse, -k) <= limit {
+			times = times[1:]
+		}
+		if len(times) > 0 {
+			r.resolution /= 10
+		}
+	}
+}
+
+// Columns returns trace.Lengths if the file has lengths, else trace.Times.
+func (r *Reader) Columns() trace.Columns {
+	if r.length == nil {
+		return trace.Times
+	}
+	return trace.Lengths
+}
+
+// Resolution returns the finest step that the times are written to. Zeros
+// past the microsecond do not count, so it may fall as packets are read.
+func (r *Reader) Resolution() time.Duration { return time.Duration(r.resolution) }
 
 // AbsoluteTime reports whether times count from the Unix epoch.
-func (r *Reader) AbsoluteTime() bool { return false }
+func (r *Reader) AbsoluteTime() bool { return r.absolute }
 
 // Warnings returns the doubts so far; they are complete once Read has
 // returned io.EOF. A source that ends in io.ErrUnexpectedEOF gives its whole
 // lines and a warning with the code "truncated".
-func (r *Reader) Warnings() []trace.Warning { return nil }
-
-// ReadSeries reads one column of numbers.
-func ReadSeries(r io.Reader, name string, _ Options) ([]float64, []trace.Warning, error) {
-	t := &Reader{name: name, lines: bufio.NewScanner(r)}
-	var series []float64
-	for t.advance() {
-		x, err := strconv.ParseFloat(t.fields[len(t.fields)-1], 64)
-		if err != nil {
-			return nil, nil, &trace.InputError{File: name, Line: t.line, Err: err}
-		}
-		series = append(series, x)
+func (r *Reader) Warnings() []trace.Warning {
+	w := append(r.warnings(), r.calendar.warnings(r.name)...)
+	if r.rounded > 0 {
+		w = append(w, trace.Warningf("rounded-lengths", "%s: rounded %s in %s to whole bytes. If its unit is not the byte, name it in the header, as in \"Length (kB)\"", r.name, human.Plural(r.rounded, "length"), r.length))
 	}
-	return series, nil, t.lines.Err()
+	return w
 }

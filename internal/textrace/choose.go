@@ -1,0 +1,233 @@
+package textrace
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+const nameColumns = "give --time-column and --length-column, each a name or a number from 1; --length-column none reads the times alone"
+
+// A choice is the columns that make a packet.
+type choice struct {
+	time     *column
+	length   *column // nil if there is none
+	date     *column // the date, where time holds the time of day alone
+	fraction *column // the part of a second, where time holds whole seconds
+
+	lengthSettled bool // even if as none
+	lengthGuessed bool
+}
+
+// choose goes by the options, then by the names, then by the values.
+func (t *table) choose(opt Options) (c choice, err error) {
+	if opt.TimeColumn != "" {
+		if c.time, err = t.find("--time-column", opt.TimeColumn); err != nil {
+			return c, err
+		}
+	}
+	c.lengthSettled = opt.LengthColumn != ""
+	if c.lengthSettled && !strings.EqualFold(opt.LengthColumn, noColumn) {
+		if c.length, err = t.find("--length-column", opt.LengthColumn); err != nil {
+			return c, err
+		}
+		if c.length == c.time {
+			return c, t.ambiguous(c.time.String()+" cannot hold both times and lengths", nameColumns)
+		}
+	}
+	if err = t.chooseByName(&c, opt.Gaps); err != nil {
+		return c, err
+	}
+	t.chooseTsharkSummary(&c)
+	if c.time == nil || !c.lengthSettled {
+		if err = t.chooseByValue(&c); err != nil {
+			return c, err
+		}
+	}
+	t.joinParts(&c)
+	if counts := t.where(func(k *column) bool { return k.label.role == countRole && k.kind == numberCell && !k.isCounter() }); len(counts) > 0 {
+		t.warn("binned-rows", "each row was read as one packet, though %s suggests that a row sums many. For counts per interval, use --series", counts[0])
+	}
+	return c, t.checkNotation(c.time, c.length)
+}
+
+func (t *table) chooseByName(c *choice, gaps bool) (err error) {
+	roles := []role{timeRole, gapRole}
+	if gaps {
+		slices.Reverse(roles)
+	}
+	for _, wanted := range roles {
+		if c.time == nil {
+			if c.time, err = t.bestNamed(c, wanted, "times", "--time-column"); err != nil {
+				return err
+			}
+		}
+	}
+	if c.lengthSettled {
+		return nil
+	}
+	if c.length, err = t.bestNamed(c, lengthRole, "lengths", "--length-column"); c.length == nil {
+		return err
+	}
+	if c.lengthSettled = true; c.length.label.rank == partRank {
+		t.warn("partial-length", "lengths come from %s, which leaves out part of each packet, so bit rates are too low. Export frame.len, or add the missing headers with --overhead", c.length)
+	}
+	return nil
+}
+
+// bestNamed returns the column whose name best suits a role, if any does.
+func (t *table) bestNamed(c *choice, wanted role, what, flag string) (*column, error) {
+	found := t.where(func(k *column) bool {
+		return k.label.role == wanted && k != c.time && k != c.length && !t.isPartOfTime(k) && (k.kind.isValue() || k.label.rank >= exactRank)
+	})
+	rank := func(k *column) int { return k.label.rank + 100*count(k.kind.isValue()) }
+	slices.SortStableFunc(found, func(a, b *column) int { return rank(b) - rank(a) })
+	switch {
+	case len(found) == 0:
+		return nil, nil
+	case len(found) > 1 && rank(found[0]) == rank(found[1]) && !slices.Equal(found[0].values, found[1].values),
+		len(found) > 1 && rank(found[0]) == rank(found[1]) && found[0].kind != numberCell:
+		return nil, t.ambiguous(fmt.Sprintf("both %s and %s could hold the %s", found[0], found[1], what), "choose with "+flag)
+	}
+	return found[0], nil
+}
+
+// chooseTsharkSummary knows tshark's default lines: number, time, source, an
+// arrow, destination, protocol, length and text.
+func (t *table) chooseTsharkSummary(c *choice) {
+	arrow := string(t.rows[0].field(3))
+	if t.header != nil || arrow != "→" && arrow != "->" || len(t.columns) < 7 || t.columns[6].kind != numberCell {
+		return
+	}
+	if c.time == nil && c.length != t.columns[1] {
+		c.time = t.columns[1]
+	}
+	if !c.lengthSettled && c.time != t.columns[6] {
+		c.length, c.lengthSettled = t.columns[6], true
+	}
+}
+
+// chooseByValue finds what names and options left open.
+func (t *table) chooseByValue(c *choice) error {
+	free := t.where(func(k *column) bool {
+		return k.kind.isValue() && k != c.time && k != c.length && !t.isPartOfTime(k) && (k.label.role != indexRole || len(t.columns) == 1)
+	})
+	if c.time != nil && c.time.label.isTime() {
+		t.noteUnusedLengths(free)
+		return nil
+	}
+	open := count(c.time == nil) + count(!c.lengthSettled)
+	if len(free) > 1 && free[0].isCounter() && (len(free) > open || !free[1].couldBeLengths() && free[1].rising()) {
+		free = free[1:]
+	}
+	if c.time == nil {
+		if c.time = likelyTime(free, open); c.time == nil || t.looksLikeProse(c.time) {
+			return t.ambiguous("cannot tell which column holds the times", nameColumns)
+		}
+		free = slices.DeleteFunc(free, func(k *column) bool { return k == c.time })
+	}
+	if !c.lengthSettled && len(free) > 0 {
+		if len(free) > 1 || !free[0].couldBeLengths() || free[0].label.role != unknownRole || t.isRagged() {
+			return t.ambiguous("cannot tell which column holds the lengths", nameColumns)
+		}
+		c.length, c.lengthGuessed = free[0], true
+	}
+	t.noteGuess(c)
+	return nil
+}
+
+// likelyTime picks the times among columns that have open roles to fill.
+func likelyTime(free []*column, open int) *column {
+	var time *column
+	unlike := slices.DeleteFunc(slices.Clone(free), (*column).couldBeLengths)
+	switch {
+	case len(free) == 1:
+		time = free[0]
+	case len(unlike) == 1:
+		time = unlike[0]
+	case len(unlike) > 0 || len(free) != 2 || open != 2:
+		return nil
+	default:
+		time = timeOfTwo(free[0], free[1])
+	}
+	if time == nil || time.label.role != unknownRole && time.label.role != indexRole {
+		return nil
+	}
+	return time
+}
+
+// timeOfTwo decides between two columns of whole numbers.
+func timeOfTwo(first, second *column) *column {
+	const smallestPacket = 20
+	switch {
+	case first.rising(), !second.rising(), first.marks.bare < second.marks.bare, median(first.values) < smallestPacket:
+		return first
+	case first.scrambled(), second.marks.bare < first.marks.bare:
+		return second
+	}
+	return nil
+}
+
+// looksLikeProse reports whether the times are just a number or two that
+// stand among words.
+func (t *table) looksLikeProse(time *column) bool {
+	return time.kind == numberCell && time.allWhole() && len(t.rows) < 3 && t.columns[0].kind == textCell
+}
+
+func (t *table) isRagged() bool {
+	if t.dialect.delimiter != blanks || len(t.where(func(k *column) bool { return k.kind == textCell })) < 2 {
+		return false
+	}
+	return slices.ContainsFunc(t.rows, func(r row) bool { return len(r.fields) != len(t.columns) })
+}
+
+func (t *table) noteUnusedLengths(free []*column) {
+	for _, k := range free {
+		if k.label.role == unknownRole && k.couldBeLengths() && !k.isCounter() {
+			t.warn("no-length-column", "no column is named as a length, so only times were read. If %s holds lengths in bytes, give --length-column %d", k, k.index+1)
+			return
+		}
+	}
+}
+
+// noteGuess owns up to any guess but the customary one: time, then length.
+func (t *table) noteGuess(c *choice) {
+	columns := t.where(func(k *column) bool { return k.label.role != indexRole && k.kind != emptyCell })
+	meaningful := slices.ContainsFunc(columns, func(k *column) bool { return len(strings.Trim(k.label.text, "0123456789")) > 1 })
+	switch {
+	case !c.lengthGuessed && (c.length != nil || !meaningful || c.lengthSettled):
+	case !c.lengthGuessed:
+		t.warn("guessed-columns", "%s was read as times. If it is not, give --time-column, or --series for plain numbers", c.time)
+	case meaningful || len(columns) > 2 || c.length.index < c.time.index:
+		t.warn("guessed-columns", "%s was read as times and %s as lengths. If they are not, give --time-column and --length-column", c.time, c.length)
+	}
+}
+
+// isPartOfTime reports whether k completes the time in another column.
+func (t *table) isPartOfTime(k *column) bool {
+	if k.kind == dateCell {
+		return isDateAlone(k) && slices.ContainsFunc(t.columns, func(other *column) bool { return other.kind == clockCell })
+	}
+	// As ts_usec after ts_sec.
+	unit := k.label.timeUnit
+	if k.index == 0 || k.label.role != timeRole || unit < 0 || unit == seconds || !k.allWhole() {
+		return false
+	}
+	before := t.columns[k.index-1]
+	return before.label.role == timeRole && before.allWhole() && epochUnit(before.values[0]) == seconds && slices.Max(k.values) < float64(powersOfTen[seconds-unit])
+}
+
+func isDateAlone(k *column) bool {
+	return !slices.ContainsFunc(k.cells, func(cell []byte) bool { s, _ := parseStamp(cell); return s.timed })
+}
+
+func (t *table) joinParts(c *choice) {
+	for _, part := range t.where(t.isPartOfTime) {
+		switch {
+		case part.kind == dateCell && c.time.kind == clockCell && c.date == nil && c.time.label.role != gapRole:
+			c.date = part
+		case part.kind == numberCell && part.index == c.time.index+1:
+			c.fraction = part
+		}
+	}
+}

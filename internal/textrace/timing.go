@@ -1,0 +1,160 @@
+package textrace
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/traceq/traceq/internal/human"
+)
+
+const (
+	// Epoch seconds from 1985 to 2049. The range is narrow enough that its
+	// multiples by 1000 tell milliseconds, microseconds and nanoseconds apart.
+	earliestEpoch, latestEpoch = 5e8, 2.5e9
+	// slowestGap is the median gap, in seconds, past which whole numbers are
+	// likelier a finer unit than a trace so slow.
+	slowestGap = 300
+	// tellingRows is the fewest rows whose pattern is not taken for chance.
+	tellingRows = 10
+
+	nameUnit = "give --time-unit s, ms, us or ns"
+)
+
+// A timing says what the cells of the time column mean.
+type timing struct {
+	unit       timeUnit
+	gaps       bool
+	absolute   bool
+	order      dateOrder
+	resolution int64 // nanoseconds, as far as the sample's digits show
+}
+
+func (t *table) timingOf(c choice, opt Options) (m timing, err error) {
+	m.unit = seconds
+	if m.gaps, err = t.holdsGaps(c, opt); err != nil {
+		return m, err
+	}
+	decimals := 0
+	if c.time.kind > numberCell {
+		var dates []date
+		for i := range t.rows {
+			if s, ok := c.stampIn(&t.rows[i]); ok && s.kind == dateCell {
+				dates = append(dates, s.date)
+			}
+			s, _ := parseStamp(t.rows[i].field(c.time.index))
+			decimals = max(decimals, s.decimals)
+		}
+		m.order = orderOf(dates...)
+		m.absolute = len(dates) > 0 && (!dates[0].unordered || m.order != unknownOrder || dates[0].day == dates[0].month)
+		if m.gaps && len(dates) > 0 {
+			return m, t.ambiguous(c.time.String()+" holds dates, which cannot be gaps", "leave out --gaps, or give --time-column")
+		}
+	} else if len(c.time.values) > 0 {
+		if m.unit, err = t.unitOf(c.time, m.gaps, opt); err != nil {
+			return m, err
+		}
+		for _, cell := range c.time.cells {
+			d, _, _ := c.time.notation.parse(cell)
+			decimals = max(decimals, -d.exponent)
+		}
+		m.absolute = !m.gaps && (c.time.label.epoch || c.time.values[0]*math.Pow10(int(m.unit-seconds)) >= earliestEpoch)
+	}
+	// Digits past the microsecond are often padding, so they count only once
+	// a time is seen to use them.
+	m.resolution = int64(powersOfTen[max(int(m.unit)-decimals, int(microseconds))])
+	return m, nil
+}
+
+// holdsGaps tells gaps from times, by the options, the name and the values.
+func (t *table) holdsGaps(c choice, opt Options) (bool, error) {
+	k := c.time
+	const choose = "give --gaps if they are gaps between packets, --time-column %d if they are times, or --series if they are not packets"
+	rises, falls := k.steps(1)
+	switch named := k.label.role == timeRole; {
+	case opt.Gaps:
+		return true, nil
+	case k.label.role == gapRole && falls == 0 && rises >= 2*tellingRows:
+		return false, t.ambiguous(k.String()+" is named as gaps, but only rises as times do", "give --gaps if they are gaps; otherwise rename the column")
+	case k.label.role == gapRole:
+		return true, nil
+	case opt.TimeColumn != "" && named, k.label.tshark, len(k.values) == 0, epochUnit(median(k.values)) != noUnit:
+	case rises+falls == 0 && len(k.values) >= tellingRows && k.values[0] > 0 && !named:
+		t.warn("equal-times", "every value at the start of %s is the same. If these are gaps between packets, give --gaps", k)
+	case !k.scrambled():
+	case opt.TimeColumn != "", !k.skewed() && !k.allWhole() && (named || median(k.values) >= 1):
+		t.warn("scrambled-times", "%s was read as times in no order. If it holds gaps between packets, give --gaps", k)
+	case k.skewed() && !k.allWhole() && !named && len(k.values) >= 2*tellingRows:
+		t.warn("guessed-gaps", "%s goes up and down as gaps between packets do, and was read as gaps. If it holds times, give --time-column %d", k, k.index+1)
+		return true, nil
+	default:
+		return false, t.ambiguous("the values in "+k.String()+" go up and down, which times do not", fmt.Sprintf(choose, k.index+1))
+	}
+	return false, nil
+}
+
+func epochUnit(x float64) timeUnit {
+	for unit := seconds; unit >= nanoseconds; unit, x = unit-3, x/1000 {
+		if x >= earliestEpoch && x < latestEpoch {
+			return unit
+		}
+	}
+	return noUnit
+}
+
+// unitOf goes by the option, the name, the cells, the titles and the size of
+// the numbers, in that order.
+func (t *table) unitOf(k *column, gaps bool, opt Options) (timeUnit, error) {
+	_, inCell, _ := k.notation.parse(k.cells[len(k.cells)-1])
+	remarked, line := t.remarkedUnit()
+	typical := median(k.values)
+	epoch := epochUnit(typical)
+	switch {
+	case opt.TimeUnit != "":
+		return timeUnitOf(strings.ToLower(opt.TimeUnit)), nil
+	case k.label.timeUnit == otherUnit:
+		return 0, t.ambiguous(k.String()+" is in a unit that traceq does not read", "convert it to seconds; if the name misleads, "+nameUnit)
+	case k.label.timeUnit != noUnit:
+		return k.label.timeUnit, nil
+	case timeUnitOf(string(inCell)) >= 0:
+		return timeUnitOf(string(inCell)), nil
+	case remarked != noUnit:
+		if remarked != seconds {
+			t.warn("guessed-time-unit", "times were read as %s, as line %d says. If they are not, %s", remarked, line, nameUnit)
+		}
+		return remarked, nil
+	case !gaps && epoch != noUnit && epoch != seconds:
+		start := time.Unix(int64(typical/math.Pow10(int(seconds-epoch))), 0).UTC()
+		t.warn("guessed-time-unit", "times were read as %s since 1970, which puts the trace on %s. If they are not, %s", epoch, start.Format(time.DateOnly), nameUnit)
+		return epoch, nil
+	}
+	return seconds, t.checkSeconds(k, gaps)
+}
+
+// checkSeconds doubts numbers without a unit that are unlike seconds.
+func (t *table) checkSeconds(k *column, gaps bool) error {
+	const firstSerial, lastSerial = 30000, 60000 // a spreadsheet's days, 1982 to 2064
+	typical := median(k.values)
+	steps := k.values
+	if !gaps {
+		steps = slices.Sorted(slices.Values(k.values))
+		for i := range len(steps) - 1 {
+			steps[i] = steps[i+1] - steps[i]
+		}
+		steps = steps[:len(steps)-1]
+	}
+	switch {
+	case typical > math.MaxInt64/billion && len(k.values) > 2:
+		return t.ambiguous("the times in "+k.String()+" are too large for seconds", nameUnit)
+	case k.label.date && typical > firstSerial && typical < lastSerial:
+		return t.ambiguous(k.String()+" seems to hold a spreadsheet's day numbers", "save it as dates or as seconds; if it is seconds, give --time-unit s")
+	case !k.allWhole() || k.marks.bare == 0 && median(steps) <= slowestGap:
+	case len(steps) >= tellingRows && median(steps) > slowestGap:
+		return t.ambiguous(fmt.Sprintf("%s has whole numbers and no unit; as seconds, packets would be %s apart", k, human.Seconds(median(steps))), nameUnit)
+	case epochUnit(typical) != seconds || gaps:
+		t.warn("guessed-time-unit", "%s has whole numbers and no unit, and was read as seconds. If they are not, %s", k, nameUnit)
+	}
+	return nil
+}
