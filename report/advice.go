@@ -1,7 +1,77 @@
 package report
 
-import "github.com/traceq/traceq/analysis"
+import (
+	"fmt"
+	"math"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
 
 var adviceSection = section{
-	present: func(*analysis.Result) bool { return false },
+	key:      "advice",
+	question: "How full may the link be?",
+	present:  func(r *analysis.Result) bool { return r.Advice != nil },
+	findings: adviceFindings,
+	figures:  adviceFigures,
+}
+
+// adviceLoad rounds down, so that the load as written keeps the target.
+func adviceLoad(a *analysis.Advice) string {
+	step := math.Pow(10, math.Floor(math.Log10(a.Utilization))-2)
+	return human.Percent(math.Floor(a.Utilization/step) * step)
+}
+
+func adviceFindings(r *analysis.Result) []finding {
+	a := r.Advice
+	target := human.Seconds(a.TargetSeconds)
+	var text string
+	switch {
+	case math.IsNaN(a.Utilization):
+		return []finding{{label: "What to do", text: "no link rate can be advised for a p99 delay of " + target, minor: true}}
+	case a.Utilization >= 1:
+		text = fmt.Sprintf("any link above the mean of %s keeps this trace's p99 delay under %s; leave headroom for longer traffic", human.BitRate(a.LinkRate), target)
+	default:
+		text = fmt.Sprintf("to keep p99 delay under %s, stay below %s load: a link of %s or more (M/M/1 would allow %s)",
+			target, adviceLoad(a), human.BitRate(a.LinkRate), human.Percent(a.MM1Utilization))
+	}
+	if s := r.Summary; s != nil && s.LinkRate > 0 {
+		if s.LinkRate >= a.LinkRate {
+			text += "; this link is fast enough"
+		} else {
+			text += "; this link is too slow"
+		}
+	}
+	return []finding{{label: "What to do", text: text}}
+}
+
+func adviceFigures(r *analysis.Result) []chart.Figure {
+	if r.DelayCurve == nil {
+		return nil
+	}
+	a := r.Advice
+	figure := chart.Figure{
+		Name:  "p99-delay",
+		Title: "No load can be advised",
+		Caption: "One packet in a hundred meets at least this delay when the trace is replayed at each utilization. " +
+			"Where the curve crosses the target is the fullest that the link may be.",
+	}
+	panel := chart.Panel{X: curveLoadAxis, Y: chart.Axis{Label: "p99 delay", Unit: chart.Seconds, Log: true}, Empty: curveEmpty}
+	if len(r.DelayCurve) > 0 && a.Utilization > 0 {
+		figure.Title = fmt.Sprintf("p99 delay stays under %s up to %s load", human.Seconds(a.TargetSeconds), adviceLoad(a))
+		answer := trace.Point{X: a.Utilization, Y: a.P99DelaySeconds}
+		panel.Series = []chart.Series{
+			{Name: "This trace, replayed", Color: chart.Trace, Style: chart.LineDots,
+				Points: curveAlong(r.DelayCurve, func(p analysis.CurvePoint) float64 { return p.Replay.P99DelaySeconds })},
+			{Name: "M/M/1", Color: chart.Poisson, // its delay is exponential
+				Points: curveAlong(r.DelayCurve, func(p analysis.CurvePoint) float64 { return math.Log(100) * p.Models.MM1.MeanDelaySeconds })},
+			{Name: "The slowest link that keeps the target", Color: chart.Fitted, Style: chart.Dots, Points: []trace.Point{answer}},
+		}
+		panel.Rules = append(curveOwnLink(r.Prediction), chart.Rule{At: a.TargetSeconds, Label: "target, " + human.Seconds(a.TargetSeconds)})
+		panel.Notes = []chart.Note{{At: answer, Text: human.BitRate(a.LinkRate), Color: chart.Fitted}}
+	}
+	figure.Panels = []chart.Panel{panel}
+	return []chart.Figure{figure}
 }

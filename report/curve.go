@@ -1,7 +1,189 @@
 package report
 
-import "github.com/traceq/traceq/analysis"
+import (
+	"fmt"
+	"slices"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/sheetcsv"
+)
 
 var curveSection = section{
-	present: func(*analysis.Result) bool { return false },
+	key:      "delay_curve",
+	question: "What delay does it meet?",
+	present:  func(r *analysis.Result) bool { return r.DelayCurve != nil && r.Prediction != nil },
+	findings: curveFindings,
+	tables:   curveTables,
+	figures:  curveFigures,
+	csv:      curveCSV,
+}
+
+const curveReplayNote = "The measured delay here is a replay of the trace through a simulated FIFO link with no buffer limit, not a measurement on a real one."
+
+// A curveModel is one column of models.
+type curveModel struct {
+	key, name, knows string
+	of               func(analysis.Models) analysis.PredictedDelay
+}
+
+var curveModels = []curveModel{
+	{"mm1", "M/M/1", "the mean gap and length", func(m analysis.Models) analysis.PredictedDelay { return m.MM1 }},
+	{"md1", "M/D/1", "the same, with one length", func(m analysis.Models) analysis.PredictedDelay { return m.MD1 }},
+	{"mg1", "M/G/1", "the variance of lengths", func(m analysis.Models) analysis.PredictedDelay { return m.MG1 }},
+	{"gg1", "G/G/1 (Kingman)", "the variances of lengths and gaps", func(m analysis.Models) analysis.PredictedDelay { return m.GG1 }},
+	{"norros", "Norros", "the variance of bytes, and their H", func(m analysis.Models) analysis.PredictedDelay { return m.Norros }},
+	{"multiscale", "Multiscale", "the work at every time scale", func(m analysis.Models) analysis.PredictedDelay { return m.Multiscale }},
+}
+
+func curveModelOf(key string) curveModel {
+	if i := slices.IndexFunc(curveModels, func(m curveModel) bool { return m.key == key }); i >= 0 {
+		return curveModels[i]
+	}
+	return curveModel{key: key, name: key}
+}
+
+// curveBestName is the recommended model's name within a sentence.
+func curveBestName(p *analysis.Prediction) string {
+	if p.Best == "multiscale" {
+		return "the multiscale model"
+	}
+	return curveModelOf(p.Best).name
+}
+
+func curveMiss(p *analysis.Prediction, key string) analysis.ModelMiss {
+	if i := slices.IndexFunc(p.Ranking, func(m analysis.ModelMiss) bool { return m.Model == key }); i >= 0 {
+		return p.Ranking[i]
+	}
+	return analysis.ModelMiss{}
+}
+
+// curveExcess is the replay's mean delay over M/M/1's.
+func curveExcess(p analysis.CurvePoint) float64 {
+	return p.Replay.MeanDelaySeconds / p.Models.MM1.MeanDelaySeconds
+}
+
+// curveTellingPoint returns the load at which to show M/M/1's miss: 50%, or
+// the nearest that is off by more than a factor of 2. It reports false if M/M/1
+// holds up to 90%; beyond that, chance alone can double a short trace's delay.
+func curveTellingPoint(r *analysis.Result) (analysis.CurvePoint, bool) {
+	half := len(r.DelayCurve) / 2
+	for away := 0; away <= half && r.Prediction.MM1HoldsUpTo < 0.9; away++ {
+		for _, i := range []int{min(half+away, len(r.DelayCurve)-2), half - away} {
+			if excess := curveExcess(r.DelayCurve[i]); excess > 2 || excess < 0.5 {
+				return r.DelayCurve[i], true
+			}
+		}
+	}
+	return r.DelayCurve[half], false
+}
+
+// curveTimes writes a ratio as "12× more" or "3× less".
+func curveTimes(ratio float64) string {
+	if ratio < 1 {
+		return human.Number(1/ratio) + "× less"
+	}
+	return human.Number(ratio) + "× more"
+}
+
+func curveFindings(r *analysis.Result) []finding {
+	if len(r.DelayCurve) == 0 {
+		return []finding{{label: "No delay curve", text: "it needs packets with lengths, spread over time"}}
+	}
+	p := r.Prediction
+	at, off := curveTellingPoint(r)
+	mm1, replayed, load := human.Seconds(at.Models.MM1.MeanDelaySeconds), human.Seconds(at.Replay.MeanDelaySeconds), human.Percent(at.Utilization)
+	verdict := finding{label: "M/M/1 holds", text: fmt.Sprintf("within a factor of 2 up to %s load; at %s it predicts a mean delay of %s, and a replay of this traffic meets %s",
+		human.Percent(p.MM1HoldsUpTo), load, mm1, replayed)}
+	if off {
+		holds := "it is off by over 2× even at 5%"
+		if p.MM1HoldsUpTo > 0 {
+			holds = "it is within 2× only up to " + human.Percent(p.MM1HoldsUpTo)
+		}
+		verdict = finding{label: "M/M/1 is off", text: fmt.Sprintf("it predicts a mean delay of %s at %s load; a replay of this traffic meets %s, %s; %s",
+			mm1, load, replayed, curveTimes(curveExcess(at)), holds)}
+	}
+	best := finding{label: "Best model", minor: p.OnLink != nil, text: fmt.Sprintf("%s predicts %s at %s load; its wait is typically off by a factor of %s, M/M/1's by %s",
+		curveBestName(p), human.Seconds(at.Models.Best.MeanDelaySeconds), load,
+		human.Number(curveMiss(p, p.Best).TypicalFactor), human.Number(curveMiss(p, "mm1").TypicalFactor))}
+	if p.OnLink == nil {
+		return []finding{verdict, best}
+	}
+	return []finding{verdict, curveOnLinkFinding(p), best}
+}
+
+func curveOnLinkFinding(p *analysis.Prediction) finding {
+	on := p.OnLink
+	text := fmt.Sprintf("the replay at %s meets a mean delay of %s and a p99 of %s",
+		human.BitRate(on.LinkRate), human.Seconds(on.Replay.MeanDelaySeconds), human.Seconds(on.Replay.P99DelaySeconds))
+	if on.Utilization >= 1 {
+		return finding{label: "Overloaded", text: text + ", and both would grow with a longer trace"}
+	}
+	return finding{label: "On this link", text: fmt.Sprintf("%s; %s predicts a mean of %s, M/M/1 %s",
+		text, curveBestName(p), human.Seconds(on.Models.Best.MeanDelaySeconds), human.Seconds(on.Models.MM1.MeanDelaySeconds))}
+}
+
+func curveTables(r *analysis.Result) []table {
+	if len(r.DelayCurve) == 0 {
+		return nil
+	}
+	p := r.Prediction
+	curve := table{
+		title:  "Mean delay against load",
+		header: []string{"Load", "Link rate", "Replay", "Replay p99", "Best model", "M/M/1", "M/D/1", "M/G/1", "Over M/M/1"},
+		note:   curveReplayNote,
+	}
+	for _, at := range r.DelayCurve {
+		row := []string{human.Percent(at.Utilization), human.BitRate(at.LinkRate)}
+		for _, seconds := range []float64{
+			at.Replay.MeanDelaySeconds, at.Replay.P99DelaySeconds, at.Models.Best.MeanDelaySeconds,
+			at.Models.MM1.MeanDelaySeconds, at.Models.MD1.MeanDelaySeconds, at.Models.MG1.MeanDelaySeconds,
+		} {
+			row = append(row, human.Seconds(seconds))
+		}
+		curve.rows = append(curve.rows, append(row, human.Number(curveExcess(at))+"×"))
+	}
+	ranking := table{
+		title:  "Models, by how far their mean wait misses the replay's at 10% to 90% load",
+		header: []string{"Model", "Typical", "Worst", "It knows"},
+		note:   "A factor of 1 is exact. The recommended model is chosen from the traffic's statistics, never from the replay. All describe this trace; none forecasts other traffic.",
+	}
+	for _, miss := range p.Ranking {
+		m := curveModelOf(miss.Model)
+		if m.key == "norros" {
+			m.knows += " = " + human.Fixed(p.NorrosHurst, 2)
+		}
+		if m.key == p.Best {
+			m.name += ", recommended"
+		}
+		ranking.rows = append(ranking.rows, []string{m.name, human.Number(miss.TypicalFactor) + "×", human.Number(miss.WorstFactor) + "×", m.knows})
+	}
+	return []table{curve, ranking}
+}
+
+func curveCSV(r *analysis.Result) []csvFile {
+	header := []string{
+		"utilization", "link_rate_bps", "mean_service_s", "replay_mean_wait_s", "replay_mean_delay_s",
+		"replay_p50_delay_s", "replay_p99_delay_s", "replay_max_delay_s", "replay_max_backlog_bytes",
+	}
+	models := append(slices.Clone(curveModels), curveModel{key: "best", of: func(m analysis.Models) analysis.PredictedDelay { return m.Best }})
+	for _, m := range models {
+		header = append(header, m.key+"_mean_wait_s", m.key+"_mean_delay_s")
+	}
+	rows := [][]string{header}
+	for _, at := range r.DelayCurve {
+		values := []float64{
+			at.Utilization, at.LinkRate, at.MeanServiceSeconds, at.Replay.MeanWaitSeconds, at.Replay.MeanDelaySeconds,
+			at.Replay.P50DelaySeconds, at.Replay.P99DelaySeconds, at.Replay.MaxDelaySeconds, float64(at.Replay.MaxBacklogBytes),
+		}
+		for _, m := range models {
+			values = append(values, m.of(at.Models).MeanWaitSeconds, m.of(at.Models).MeanDelaySeconds)
+		}
+		row := make([]string, len(values))
+		for i, value := range values {
+			row[i] = sheetcsv.Number(value)
+		}
+		rows = append(rows, row)
+	}
+	return []csvFile{{name: "delay-curve.csv", rows: rows}}
 }

@@ -1,5 +1,118 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 
-func sizeCommand() *cobra.Command { return &cobra.Command{Use: "size"} }
+	"github.com/spf13/cobra"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/queue/replay"
+	"github.com/traceq/traceq/trace"
+)
+
+func sizeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "size TRACE...",
+		Short: "Find the link rate or the buffer that a target needs",
+		Long: `Size replays the trace through FIFO links until it has found the slowest that
+meets every target. With --link-rate it finds the smallest buffer instead, which
+loses nothing unless --loss allows it. Answers are rounded up, so traceq replay
+confirms them as written.
+
+Beside the answer stand what M/M/1 would have bought and what the trace meets
+there, the answer for each fifth of the trace, and a token bucket that the trace
+passes unharmed. If there is no answer, it says why and exits with 1.`,
+		Example: `  traceq size office.pcap --p99-delay 10ms
+  traceq size office.pcap --loss 1e-3 --buffer 64kB
+  traceq size office.pcap --loss 0.1% --link-rate 100M
+  traceq size office.pcap --mean-delay 2ms --percentile-delay 99.9=50ms --growth 2 --plot size.png`,
+	}
+	var size analysis.SizeOptions
+	addSizeTargets(cmd, &size.Targets)
+	cmd.Flags().Var(flagOf(&size.Buffer, "SIZE", replay.ParseBuffer), "buffer", "the buffer of the link to size: 60000B, 10p (packets) or 20ms (default: no limit)")
+	cmd.Flags().Var(flagOf(&size.Growth, "FACTOR", parseSizeGrowth), "growth", "also size for this many times the load, as more users and as faster ones")
+	job := newTraceJob(cmd, 0)
+	cmd.Flags().Lookup("link-rate").Usage = "find the buffer for a link of these bits per second (64k, 10M, 100G)"
+	job.output.addPlot()
+	job.prepare = func([]string) error {
+		if err := size.Validate(job.options.LinkRate); err != nil {
+			return usage(err)
+		}
+		return nil
+	}
+	job.analyse = func(ctx context.Context, s *trace.Store, opt analysis.Options) (*analysis.Result, error) {
+		return analysis.RunSize(ctx, s, opt, size)
+	}
+	job.finish = func(r *analysis.Result) error {
+		if !r.Size.Met {
+			return errors.New("no link or buffer was found for these targets")
+		}
+		return nil
+	}
+	return cmd
+}
+
+// addSizeTargets adds flags that each append a target, and so may repeat.
+func addSizeTargets(cmd *cobra.Command, targets *[]replay.Target) {
+	add := func(name, kind, help string, parse func(string) (replay.Target, error)) {
+		cmd.Flags().Var(flagOf(targets, kind, func(text string) ([]replay.Target, error) {
+			target, err := parse(text)
+			if err == nil {
+				err = target.Validate()
+			}
+			if slices.Contains(*targets, target) {
+				return *targets, err
+			}
+			return append(*targets, target), err
+		}), name, help)
+	}
+	delay := func(target replay.Target) func(string) (replay.Target, error) {
+		return func(text string) (_ replay.Target, err error) {
+			target.DelaySeconds, err = trace.ParseSeconds(text)
+			return target, err
+		}
+	}
+	add("p99-delay", "TIME", "the delay that 99% of packets must not exceed", delay(replay.Target{Kind: replay.PercentileTarget, Percentile: 99}))
+	add("mean-delay", "TIME", "the most that the mean delay may be", delay(replay.Target{Kind: replay.MeanDelayTarget}))
+	add("max-delay", "TIME", "the delay that no packet may exceed", delay(replay.Target{Kind: replay.PercentileTarget, Percentile: 100}))
+	add("percentile-delay", "P=TIME", "a limit on any percentile of delay, such as 99.9=50ms; may be repeated", parseSizePercentile)
+	add("loss", "SHARE", "the share of packets that may be lost: 1e-3, 0.1% or 0", parseSizeLoss)
+}
+
+func parseSizePercentile(text string) (replay.Target, error) {
+	rank, limit, found := strings.Cut(text, "=")
+	percentile, err := strconv.ParseFloat(strings.TrimSuffix(strings.TrimPrefix(rank, "p"), "%"), 64)
+	switch {
+	case !found || err != nil:
+		return replay.Target{}, fmt.Errorf("%q is not a percentile and its delay, such as 99.9=50ms", text)
+	case percentile > 0 && percentile < 1:
+		return replay.Target{}, fmt.Errorf("a percentile is out of 100: write %.6g=%s", 100*percentile, limit)
+	}
+	seconds, err := trace.ParseSeconds(limit)
+	return replay.Target{Kind: replay.PercentileTarget, Percentile: percentile, DelaySeconds: seconds}, err
+}
+
+func parseSizeLoss(text string) (replay.Target, error) {
+	number, percent := strings.CutSuffix(text, "%")
+	share, err := strconv.ParseFloat(number, 64)
+	if err != nil {
+		return replay.Target{}, fmt.Errorf("%q is not a share of the packets, such as 1e-3 or 0.1%%", text)
+	}
+	if percent {
+		share /= 100
+	}
+	return replay.Target{Kind: replay.LossTarget, LossRatio: share}, nil
+}
+
+func parseSizeGrowth(text string) (float64, error) {
+	factor, err := strconv.ParseFloat(strings.TrimRight(text, "x×"), 64)
+	if err != nil || !(factor > 0) {
+		return 0, fmt.Errorf("%q is not a factor of 1 or more, such as 2 or 1.5", text)
+	}
+	return factor, nil
+}

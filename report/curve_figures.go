@@ -1,0 +1,130 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+const curveEmpty = "A delay curve needs packets with lengths, spread over time."
+
+var curveLoadAxis = chart.Axis{Label: "Utilization of the link", Unit: chart.Percent, Min: 0, Max: 1}
+
+func curveFigures(r *analysis.Result) []chart.Figure {
+	return []chart.Figure{curveDelayFigure(r), curveMissFigure(r)}
+}
+
+// curveAlong takes one value at each utilization.
+func curveAlong(curve []analysis.CurvePoint, value func(analysis.CurvePoint) float64) []trace.Point {
+	points := make([]trace.Point, len(curve))
+	for i, p := range curve {
+		points[i] = trace.Point{X: p.Utilization, Y: value(p)}
+	}
+	return points
+}
+
+// curveOwnLink marks the trace's own link, if it is on the axis.
+func curveOwnLink(p *analysis.Prediction) []chart.Rule {
+	if p == nil || p.OnLink == nil || p.OnLink.Utilization >= 1 {
+		return nil
+	}
+	return []chart.Rule{{Vertical: true, At: p.OnLink.Utilization, Label: "this link, " + human.BitRate(p.OnLink.LinkRate)}}
+}
+
+func curveDelayFigure(r *analysis.Result) chart.Figure {
+	figure := chart.Figure{
+		Name:  "delay",
+		Title: "Delay against utilization cannot be shown",
+		Caption: "The trace is replayed through a simulated FIFO link at 19 rates; 1 on the log axis is the time to send a mean packet, and all above it is waiting. " +
+			"The trace would follow M/M/1 if it were Poisson with exponential lengths, and M/D/1 with one length.",
+	}
+	panel := chart.Panel{X: curveLoadAxis, Y: chart.Axis{Label: "Mean delay (mean service times)", Log: true}, Empty: curveEmpty}
+	if len(r.DelayCurve) > 0 {
+		inServices := func(seconds func(analysis.CurvePoint) float64) []trace.Point {
+			return curveAlong(r.DelayCurve, func(p analysis.CurvePoint) float64 { return seconds(p) / p.MeanServiceSeconds })
+		}
+		panel.Series = []chart.Series{
+			{Name: "This trace, replayed", Color: chart.Trace, Style: chart.LineDots,
+				Points: inServices(func(p analysis.CurvePoint) float64 { return p.Replay.MeanDelaySeconds })},
+			{Name: curveModelOf(r.Prediction.Best).name + " model, recommended", Color: chart.Fitted, Style: chart.Dashed,
+				Points: inServices(func(p analysis.CurvePoint) float64 { return p.Models.Best.MeanDelaySeconds })},
+			{Name: "M/M/1", Color: chart.Poisson, Points: inServices(func(p analysis.CurvePoint) float64 { return p.Models.MM1.MeanDelaySeconds })},
+			{Name: "M/D/1", Color: chart.Constant, Points: inServices(func(p analysis.CurvePoint) float64 { return p.Models.MD1.MeanDelaySeconds })},
+		}
+		panel.Rules = curveOwnLink(r.Prediction)
+		figure.Title = "M/M/1 predicts this traffic's delay within a factor of 2, up to " + human.Percent(r.Prediction.MM1HoldsUpTo) + " load"
+		if at, off := curveTellingPoint(r); off {
+			figure.Title = fmt.Sprintf("At %s load this traffic meets %s delay than M/M/1 predicts", human.Percent(at.Utilization), curveTimes(curveExcess(at)))
+			curveMarkGap(&panel, at)
+		}
+	}
+	figure.Panels = []chart.Panel{panel}
+	return figure
+}
+
+// curveMarkGap joins the trace to M/M/1 at one load, and gives both in seconds.
+func curveMarkGap(panel *chart.Panel, at analysis.CurvePoint) {
+	replayed := trace.Point{X: at.Utilization, Y: at.Replay.MeanDelaySeconds / at.MeanServiceSeconds}
+	mm1 := trace.Point{X: at.Utilization, Y: at.Models.MM1.MeanDelaySeconds / at.MeanServiceSeconds}
+	panel.Series = append([]chart.Series{{Color: chart.Guide, Style: chart.Dotted, Points: []trace.Point{mm1, replayed}}}, panel.Series...)
+	panel.Notes = []chart.Note{
+		{At: replayed, Color: chart.Trace, Text: human.Seconds(at.Replay.MeanDelaySeconds) + " at " + human.BitRate(at.LinkRate)},
+		{At: mm1, Color: chart.Poisson, Text: human.Seconds(at.Models.MM1.MeanDelaySeconds)},
+	}
+}
+
+// curveModelColor keeps green for whichever model is recommended.
+func curveModelColor(key, best string) chart.Color {
+	switch key {
+	case best:
+		return chart.Fitted
+	case "mm1":
+		return chart.Poisson
+	case "md1":
+		return chart.Constant
+	case "gg1":
+		return chart.Another
+	case "norros":
+		return chart.Other
+	}
+	return chart.Second
+}
+
+func curveMissFigure(r *analysis.Result) chart.Figure {
+	p := r.Prediction
+	figure := chart.Figure{
+		Name:  "model-misses",
+		Title: "The models cannot be compared",
+		Caption: "Left, each model's mean wait over the replay's: 1 is exact, the grey band is a factor of 2, and below it a model promises too little delay. " +
+			"Right, the typical factor either way from 10% to 90% load.",
+	}
+	ratios := chart.Panel{X: curveLoadAxis, Y: chart.Axis{Label: "Predicted wait / replayed wait", Log: true}, Empty: curveEmpty}
+	ranks := chart.Panel{X: chart.Axis{Label: "Typical factor off (1 is exact)", Log: true}, Empty: curveEmpty}
+	if len(r.DelayCurve) > 0 {
+		figure.Title = fmt.Sprintf("The recommended model misses the wait by a typical factor of %s, M/M/1 by %s",
+			human.Number(curveMiss(p, p.Best).TypicalFactor), human.Number(curveMiss(p, "mm1").TypicalFactor))
+		twofold := trace.Interval{Low: 0.5, High: 2}
+		ratios.Series = []chart.Series{{Color: chart.Guide, Style: chart.Band, Points: []trace.Point{{X: 0, Y: 1}, {X: 1, Y: 1}}, Ranges: []trace.Interval{twofold, twofold}}}
+	}
+	for rank, miss := range p.Ranking {
+		name, color := curveModelOf(miss.Model).name, curveModelColor(miss.Model, p.Best)
+		line := chart.Series{Name: name, Color: color}
+		for i, ratio := range miss.Ratios {
+			line.Points = append(line.Points, trace.Point{X: r.DelayCurve[i].Utilization, Y: ratio})
+		}
+		if miss.Model == "mg1" { // it often lies on M/M/1 or M/D/1
+			line.Style = chart.Dashed
+		}
+		ratios.Series = append(ratios.Series, line)
+		at := trace.Point{X: miss.TypicalFactor, Y: float64(rank)}
+		ranks.Y.Categories = append(ranks.Y.Categories, name+"  "+human.Number(miss.TypicalFactor)+"×")
+		ranks.Series = append(ranks.Series,
+			chart.Series{Color: color, Points: []trace.Point{{X: 1, Y: at.Y}, at}},
+			chart.Series{Color: color, Style: chart.Dots, Points: []trace.Point{at}})
+	}
+	figure.Panels = []chart.Panel{ratios, ranks}
+	return figure
+}
