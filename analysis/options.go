@@ -30,7 +30,6 @@ type Options struct {
 
 	Hurst HurstOptions
 	Tails TailOptions
-	Fit   FitOptions
 	Flows FlowOptions
 }
 

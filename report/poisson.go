@@ -1,7 +1,149 @@
 package report
 
-import "github.com/traceq/traceq/analysis"
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/fit"
+	"github.com/traceq/traceq/internal/human"
+)
 
 var poissonSection = section{
-	present: func(*analysis.Result) bool { return false },
+	key:      "poisson",
+	question: "Is it Poisson?",
+	present:  func(r *analysis.Result) bool { return r.Poisson != nil },
+	findings: poissonFindings,
+	tables:   poissonTables,
+	figures:  poissonFigures,
+}
+
+func poissonTest(p *analysis.Poisson, name fit.Assumption) fit.Test {
+	if i := slices.IndexFunc(p.Tests, func(t fit.Test) bool { return t.Name == name }); i >= 0 {
+		return p.Tests[i]
+	}
+	return fit.Test{}
+}
+
+func poissonFindings(r *analysis.Result) []finding {
+	p := r.Poisson
+	verdict := poissonVerdict(p)
+	if p.Verdict == fit.InsufficientData {
+		return []finding{verdict}
+	}
+	findings := []finding{verdict, poissonScales(p)}
+	switch lengths := poissonTest(p, fit.ExponentialLengths); {
+	case lengths.Pass == nil:
+	case poissonTest(p, fit.IndependentLengths).Failed() || poissonTest(p, fit.LengthsIndependentOfGaps).Failed():
+		findings = append(findings, finding{"Lengths", "depend on each other or on the gaps, which neither M/M/1 nor M/G/1 allows", true})
+	case lengths.Failed():
+		findings = append(findings, finding{"Lengths", "are not exponential, as M/M/1 needs; M/G/1 allows for that", true})
+	default:
+		findings = append(findings, finding{"Lengths", "are consistent with M/M/1's: exponential and independent", true})
+	}
+	return findings
+}
+
+func poissonVerdict(p *analysis.Poisson) finding {
+	switch p.Verdict {
+	case fit.Poisson:
+		if poissonTest(p, fit.ExponentialGaps).Pass == nil {
+			return finding{label: "Poisson", text: "counts vary as Poisson's do and the rate is steady; the clock is too coarse to judge single gaps"}
+		}
+		return finding{label: "Poisson", text: "gaps are exponential and independent, counts vary as Poisson's do, and the rate is steady"}
+	case fit.NearlyPoisson:
+		fault := "not exponential, as when a link spaces packets out"
+		if !poissonTest(p, fit.ExponentialGaps).Failed() {
+			fault = "correlated (r = " + human.Fixed(poissonTest(p, fit.IndependentGaps).Effect, 2) + ")"
+		}
+		return finding{label: "Nearly Poisson", text: "counts vary as Poisson's do, but single gaps are " + fault}
+	case fit.NotPoisson:
+		return finding{label: "Not Poisson", text: poissonFault(p)}
+	}
+	return finding{label: "Poisson or not", text: "the trace is too short to tell"}
+}
+
+// poissonFault describes the failed count that is furthest from Poisson's.
+func poissonFault(p *analysis.Poisson) string {
+	failed := slices.DeleteFunc(slices.Clone(p.Tests), func(t fit.Test) bool { return t.Name != fit.PoissonCounts || !t.Failed() })
+	if len(failed) == 0 {
+		return "the rate varies by " + human.Percent(poissonTest(p, fit.SteadyRate).Effect) + " more than chance over the trace"
+	}
+	worst := slices.MaxFunc(failed, func(a, b fit.Test) int {
+		return cmp.Compare(math.Abs(math.Log(a.Statistic)), math.Abs(math.Log(b.Statistic)))
+	})
+	window := human.Seconds(worst.WindowSeconds)
+	switch {
+	case worst.Statistic < 0.001:
+		return "counts hardly vary at " + window + ": the traffic is clockwork, far smoother than Poisson"
+	case worst.Statistic < 1:
+		return fmt.Sprintf("counts vary only %s as much as Poisson's at %s: the traffic is smoother", human.Percent(worst.Statistic), window)
+	case worst.Statistic < 2:
+		return fmt.Sprintf("counts vary %s more than Poisson's at %s", human.Percent(worst.Effect), window)
+	}
+	return fmt.Sprintf("counts vary %s× more than Poisson's at %s", human.Number(worst.Statistic), window)
+}
+
+func poissonScales(p *analysis.Poisson) finding {
+	if len(p.FairScales) == 0 {
+		return finding{"No fair scale", fmt.Sprintf("Poisson suits no tenfold range of windows from %s to %s",
+			human.Seconds(p.Dispersion[0].WindowSeconds), human.Seconds(p.Dispersion[len(p.Dispersion)-1].WindowSeconds)), true}
+	}
+	var ranges []string
+	for _, scales := range p.FairScales {
+		ranges = append(ranges, fmt.Sprintf("from %s to %s", human.Seconds(scales.Low), human.Seconds(scales.High)))
+	}
+	return finding{"Fair scales", "Poisson is a fair model of counts in windows " + strings.Join(ranges, " and "), true}
+}
+
+// poissonWords name an assumption, and give its effect beside the limit.
+func poissonWords(t fit.Test) (assumption, effect, limit string) {
+	distance, correlation := "distance "+human.Fixed(t.Effect, 3), "correlation "+human.Fixed(t.Effect, 3)
+	plain := human.Number(t.Limit)
+	switch t.Name {
+	case fit.ExponentialGaps:
+		return "Exponential gaps", distance, plain
+	case fit.IndependentGaps:
+		return "Independent gaps", correlation, "±" + plain
+	case fit.PoissonCounts:
+		if assumption = "Poisson counts"; t.WindowSeconds > 0 {
+			assumption += " in " + human.Seconds(t.WindowSeconds)
+		}
+		return assumption, "dispersion " + human.Number(t.Statistic), "1 ± " + plain
+	case fit.SteadyRate:
+		return "Steady rate", "varies by " + human.Percent(t.Effect), human.Percent(t.Limit)
+	case fit.ExponentialLengths:
+		return "Exponential lengths", distance, plain
+	case fit.IndependentLengths:
+		return "Independent lengths", correlation, "±" + plain
+	}
+	return "Lengths independent of gaps", correlation, "±" + plain
+}
+
+func poissonTables(r *analysis.Result) []table {
+	t := table{
+		title: "Assumptions of M/M/1", header: []string{"Assumption", "Holds", "Effect", "Limit", "p"},
+		note: "An assumption fails when its effect is beyond the limit and significant at 1%. Dispersion is the variance of counts over their mean. " +
+			"The clock's tick of " + human.Seconds(r.Poisson.TickSeconds) + " is allowed for.",
+	}
+	for _, test := range r.Poisson.Tests {
+		assumption, effect, limit := poissonWords(test)
+		holds, p := "yes", human.Fixed(test.PValue, 3)
+		if test.PValue < 0.001 {
+			p = "<0.001"
+		}
+		switch {
+		case test.Pass == nil:
+			holds, effect, limit, p = "untested", test.Untested, "", ""
+		case test.Failed():
+			holds = "no"
+		case math.Abs(test.Effect) > test.Limit:
+			holds = "may" // a large effect that chance can explain
+		}
+		t.rows = append(t.rows, []string{assumption, holds, effect, limit, p})
+	}
+	return []table{t}
 }

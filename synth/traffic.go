@@ -106,6 +106,16 @@ func (t Traffic) plan() (plan, error) {
 
 var errTooLong = errors.New("the traffic would last more than 100 years: raise the arrival rate or make less of it")
 
+// Validate returns the error that Walk would begin with, at little cost.
+func (t Traffic) Validate() error {
+	if _, err := t.plan(); err != nil {
+		return err
+	}
+	t.Packets = 1
+	_, err := t.start()
+	return err
+}
+
 // Walk calls visit with successive batches, none empty, and stops at the
 // first error. Visit may change a batch, but its memory is reused.
 func (t Traffic) Walk(ctx context.Context, visit func(trace.Batch) error) error {

@@ -1,0 +1,125 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/fit"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+func fitFigures(r *analysis.Result) []chart.Figure {
+	subjects := fitSubjects(r.Fit)
+	first := subjects[0]
+	figures := []chart.Figure{{
+		Name: "fits", Title: first.label + " " + first.sentence(),
+		Caption: "On the left is the share of " + first.noun + "s above each size, with the three best fits and the exponential. " +
+			"On the right a fit that is right lies on the diagonal, and points above it are " + first.noun + "s larger than it allows.",
+		Panels: []chart.Panel{first.ccdfPanel(), first.qqPanel()},
+	}}
+	if r.Fit.Description != nil {
+		figures = append(figures, fitLengthsFigure(r.Fit.Description, subjects[1]))
+	}
+	return figures
+}
+
+func (s fitSubject) whyEmpty() string {
+	if s.SampleSize == 0 {
+		return "There are no " + s.noun + "s to fit."
+	}
+	return "The " + s.noun + "s " + s.sentence() + "."
+}
+
+func (s fitSubject) dataName() string {
+	if s.unit == chart.Plain {
+		return "Series"
+	}
+	return "Trace"
+}
+
+// fitSeries gives the exponential its own colour whatever its rank.
+func fitSeries(c fit.Candidate, rank int, style chart.Style, points []trace.Point) chart.Series {
+	series := chart.Series{Name: fitName(c), Color: chart.Poisson, Style: style, Points: points}
+	if c.Family != fit.Exponential {
+		series.Color = [...]chart.Color{chart.Fitted, chart.Other, chart.Another}[rank]
+	}
+	return series
+}
+
+func (s fitSubject) ccdfPanel() chart.Panel {
+	panel := chart.Panel{
+		Title: "The fits over the data", Empty: s.whyEmpty(),
+		X: chart.Axis{Label: s.noun, Unit: s.unit, Log: true}, Y: chart.Axis{Label: "share that is larger", Log: true},
+	}
+	// The smallest thousandth would take half the axis and show nothing.
+	from := max(slices.IndexFunc(s.CCDF, func(p trace.Point) bool { return p.Y < 0.999 })-1, 0)
+	if len(s.CCDF) > 0 {
+		panel.Y.Min, panel.Y.Max = 0.5/float64(s.SampleSize), 1.3
+		panel.Series = []chart.Series{{Name: s.dataName(), Color: chart.Trace, Style: chart.Dots, Points: s.CCDF[from:]}}
+	}
+	for rank, c := range slices.Backward(s.Candidates) {
+		if rank < 3 || c.Family == fit.Exponential {
+			panel.Series = append(panel.Series, fitSeries(c, rank, chart.Line, c.CCDF[min(from, len(c.CCDF)):]))
+		}
+	}
+	return panel
+}
+
+func (s fitSubject) qqPanel() chart.Panel {
+	panel := chart.Panel{
+		Title: "Q–Q plot", Empty: s.whyEmpty(),
+		X: chart.Axis{Label: "fitted " + s.noun, Unit: s.unit, Log: true}, Y: chart.Axis{Label: "observed " + s.noun, Unit: s.unit, Log: true},
+	}
+	low, high := math.Inf(1), 0.0
+	for rank, c := range slices.Backward(s.Candidates) {
+		if len(c.QQ) > 0 {
+			panel.Series = append(panel.Series, fitSeries(c, rank, chart.Dots, c.QQ))
+		}
+		for _, q := range c.QQ {
+			if q.Y > 0 {
+				low, high = min(low, q.Y), max(high, q.Y)
+			}
+		}
+	}
+	if low < high {
+		panel.X.Min, panel.X.Max = low/10, high*10 // a bad fit's quantiles may lie anywhere
+		panel.Series = slices.Insert(panel.Series, 0, chart.Series{Style: chart.Dashed, Points: []trace.Point{{X: low, Y: low}, {X: high, Y: high}}})
+	}
+	return panel
+}
+
+func fitLengthsFigure(d *fit.Description, s fitSubject) chart.Figure {
+	figure := chart.Figure{
+		Name: "lengths", Title: s.label + " " + s.sentence(),
+		Caption: "On the left is the share of packets in each bin of length, with the commonest modes named, beside the exponential lengths that M/M/1 assumes. " +
+			"On the right are the fits, of which none can follow sharp modes.",
+	}
+	histogram := chart.Panel{
+		X: chart.Axis{Label: "length in bytes", FromZero: true}, Y: chart.Axis{Label: "share of packets", Unit: chart.Percent, FromZero: true},
+		Series: []chart.Series{
+			{Name: "Trace", Color: chart.Trace, Style: chart.Area, Points: d.LengthHistogram},
+			{Name: string(fit.Exponential), Color: chart.Poisson, Points: d.ExponentialHistogram},
+		},
+		Empty: "The trace has no lengths.",
+	}
+	if len(d.LengthHistogram) > 1 {
+		width := d.LengthHistogram[1].X
+		histogram.Title = "Bins of " + human.Plural(int(width), "byte")
+		for _, m := range d.LengthModes[:min(len(d.LengthModes), 4)] {
+			if bin := int(float64(m.Bytes) / width); bin < len(d.LengthHistogram) {
+				at := trace.Point{X: (float64(bin) + 0.5) * width, Y: d.LengthHistogram[bin].Y}
+				histogram.Notes = append(histogram.Notes, chart.Note{At: at, Text: fitMode(m), Color: chart.Trace})
+			}
+		}
+	}
+	if s.Verdict != fit.Fits && s.Verdict != fit.Constant && len(d.LengthModes) > 0 {
+		figure.Title = s.label + " " + fitModesSentence(d.LengthModes)
+	}
+	if figure.Panels = []chart.Panel{histogram}; len(s.Candidates) > 0 {
+		figure.Panels = append(figure.Panels, s.ccdfPanel())
+	}
+	return figure
+}
