@@ -1,7 +1,209 @@
 package report
 
-import "github.com/traceq/traceq/analysis"
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/queue/replay"
+	"github.com/traceq/traceq/trace"
+)
 
 var replaySection = section{
-	present: func(*analysis.Result) bool { return false },
+	key:      "replay",
+	question: "What does it meet on this link?",
+	present:  func(r *analysis.Result) bool { return r.Replay != nil },
+	findings: replayFindings,
+	tables:   replayTables,
+	figures:  replayFigures,
+}
+
+func replayFindings(r *analysis.Result) []finding {
+	p := r.Replay
+	if p.DeliveredPackets == 0 {
+		return []finding{{label: "All lost", text: "no packet got through " + replayLinkInWords(p.Link)}}
+	}
+	findings := []finding{replayDelayFinding(r)}
+	if p.LostPackets > 0 {
+		findings = append(findings, finding{label: "Loss " + human.Percent(p.LossRatio), minor: true,
+			text: fmt.Sprintf("%s of %s dropped", human.Count(p.LostPackets), human.Plural(p.LostPackets+p.DeliveredPackets, "packet"))})
+	} else {
+		findings = append(findings, finding{label: "No loss", minor: true,
+			text: "the buffer held at most " + human.Bytes(float64(p.MaxBacklogBytes))})
+	}
+	return slices.Concat(findings, replayFormulaFinding(r), replayClassFinding(p), replaySharingFinding(p))
+}
+
+func replayDelayFinding(r *analysis.Result) finding {
+	p := r.Replay
+	if slices.ContainsFunc(r.Warnings, func(w trace.Warning) bool { return w.Code == "replay-overloaded" }) {
+		return finding{label: "Overloaded", text: fmt.Sprintf("delay grows with the trace's length: here it averages %s and reaches %s",
+			human.Seconds(p.MeanDelaySeconds), human.Seconds(p.MaxDelaySeconds))}
+	}
+	where := "on " + human.BitRate(float64(p.LinkRate))
+	if !math.IsNaN(p.Utilization) {
+		where += " at " + human.Percent(p.Utilization) + " load"
+	}
+	return finding{label: "Delay " + human.Seconds(p.MeanDelaySeconds), text: fmt.Sprintf("on average, replayed %s; p99 %s, at worst %s",
+		where, human.Seconds(p.P99DelaySeconds), human.Seconds(p.MaxDelaySeconds))}
+}
+
+// A replayFormula is one row of predictions. Loss is NaN where the formula has
+// no buffer limit.
+type replayFormula struct {
+	name, detail string
+	analysis.PredictedDelay
+	loss float64
+}
+
+// replayMatch returns the formula that describes the replayed link, if one does.
+func replayMatch(r *analysis.Result) (replayFormula, bool) {
+	m, link, none := r.Models, r.Replay.Link, math.NaN()
+	perChannel := ""
+	if link.Split > 1 {
+		perChannel = " on each channel"
+	}
+	switch {
+	case m == nil:
+		return replayFormula{}, false
+	case m.MM1K != nil:
+		return replayFormula{"M/M/1/K", fmt.Sprintf(", K = %d%s", m.MM1K.CapacityPackets, perChannel), m.MM1K.PredictedDelay, m.MM1K.LossRatio}, true
+	case m.MMcK != nil:
+		return replayFormula{"M/M/c/K", fmt.Sprintf(", c = %d, K = %d", link.Servers, m.MMcK.CapacityPackets), m.MMcK.PredictedDelay, m.MMcK.LossRatio}, true
+	case m.MMc != nil:
+		return replayFormula{"M/M/c", fmt.Sprintf(", c = %d", link.Servers), m.MMc.PredictedDelay, none}, true
+	case m.Split != nil:
+		return replayFormula{"M/M/1", perChannel, m.Split.PredictedDelay, none}, true
+	case m.Tandem != nil:
+		return replayFormula{"M/M/1", " at each link", m.Tandem.PredictedDelay, none}, true
+	}
+	return replayFormula{"M/M/1", "", m.MM1, none}, replayIsPlain(link)
+}
+
+// replayIsPlain reports whether the link is the one that the general models describe.
+func replayIsPlain(link replay.Link) bool {
+	return link.Buffer.Unlimited() && link.Servers <= 1 && link.Split <= 1 && len(link.Tandem) == 0 &&
+		link.TokenBucketBytes == 0 && (link.Discipline == "" || link.Discipline == replay.FIFO)
+}
+
+func replayFormulaFinding(r *analysis.Result) []finding {
+	// A formula this close is right for any practical purpose, however narrow
+	// the interval.
+	const closeEnough = 0.1
+	p := r.Replay
+	f, ok := replayMatch(r)
+	if !ok || !(f.MeanDelaySeconds > 0) || math.IsInf(f.MeanDelaySeconds, 0) {
+		return nil
+	}
+	near := func(predicted, replayed float64, interval trace.Interval) bool {
+		return math.Abs(predicted-replayed) <= closeEnough*replayed ||
+			(interval.Contains(predicted) && predicted < 1.5*replayed && replayed < 1.5*predicted)
+	}
+	holds := near(f.MeanDelaySeconds, p.MeanDelaySeconds, p.MeanDelayCI95)
+	text := "it predicts " + human.Seconds(f.MeanDelaySeconds)
+	met := human.Seconds(p.MeanDelaySeconds)
+	if !math.IsNaN(f.loss) {
+		// A count of drops is uncertain by at least its square root.
+		expected := f.loss * float64(p.DeliveredPackets+p.LostPackets)
+		holds = holds && (near(f.loss, p.LossRatio, p.LossCI95) || math.Abs(expected-float64(p.LostPackets)) <= 3*math.Sqrt(expected))
+		text, met = text+" and "+replayShare(f.loss)+" loss", met+" and "+replayShare(p.LossRatio)
+	} else if !holds {
+		met += ", " + replayTimes(p.MeanDelaySeconds/f.MeanDelaySeconds)
+	}
+	label := f.name + " is off"
+	if holds {
+		label = f.name + " holds"
+	}
+	return []finding{{label: label, text: text + "; this traffic meets " + met, minor: true}}
+}
+
+func replayShare(share float64) string {
+	const negligible = 1e-12
+	if share > 0 && share < negligible {
+		return "almost 0%"
+	}
+	return human.Percent(share)
+}
+
+func replayTimes(ratio float64) string {
+	if ratio < 1 {
+		return human.Percent(ratio) + " of that"
+	}
+	return human.Number(ratio) + "× as much"
+}
+
+var replayClassNames = map[string]string{
+	replay.ClassMarked: "matching packets", replay.ClassUnmarked: "other packets",
+	replay.ClassHeaviestFlow: "the heaviest flow", replay.ClassOtherFlows: "other flows",
+}
+
+func replayClassFinding(p *analysis.Replay) []finding {
+	var parts []string
+	for _, c := range p.Classes {
+		if c.DeliveredPackets > 0 {
+			parts = append(parts, human.Seconds(c.MeanDelaySeconds)+" for "+replayClassNames[c.Name])
+		}
+	}
+	if len(parts) < 2 {
+		return nil
+	}
+	return []finding{{label: "By class", text: "mean delay is " + strings.Join(parts, " and "), minor: true}}
+}
+
+func replaySharingFinding(p *analysis.Replay) []finding {
+	if len(p.Multiplexing) < 2 {
+		return nil
+	}
+	divided, whole := p.Multiplexing[0], p.Multiplexing[len(p.Multiplexing)-1]
+	if !(divided.MeanDelaySeconds > 0 && whole.MeanDelaySeconds > 0) {
+		return nil
+	}
+	return []finding{{label: "Multiplexing", minor: true, text: fmt.Sprintf("one link at the whole rate gives %s; %s give %s, %s",
+		human.Seconds(whole.MeanDelaySeconds), replayArrangementName(p, divided), human.Seconds(divided.MeanDelaySeconds),
+		replayTimes(divided.MeanDelaySeconds/whole.MeanDelaySeconds))}}
+}
+
+func replayArrangementName(p *analysis.Replay, a analysis.Arrangement) string {
+	n := max(p.Link.Servers, p.Link.Split)
+	switch a.Name {
+	case analysis.ArrangementSplit:
+		return human.Plural(n, "dedicated channel")
+	case analysis.ArrangementServers:
+		return human.Plural(n, "server") + " with one queue"
+	}
+	return "one link"
+}
+
+func replayLinkInWords(link replay.Link) string {
+	words := human.BitRate(float64(link.Rate))
+	switch n := max(link.Servers, link.Split); {
+	case link.Servers > 1:
+		words += fmt.Sprintf(" as %s of %s", human.Plural(n, "server"), human.BitRate(float64(link.Rate)/float64(n)))
+	case link.Split > 1:
+		words += fmt.Sprintf(" as %s of %s", human.Plural(n, "channel"), human.BitRate(float64(link.Rate)/float64(n)))
+	case len(link.Tandem) > 0:
+		words += " and " + human.Plural(len(link.Tandem), "more link")
+	}
+	switch {
+	case link.TokenBucketBytes > 0:
+		words += ", token bucket of " + human.Bytes(float64(link.TokenBucketBytes))
+	case link.Discipline == replay.Priority:
+		words += ", priority"
+	case link.Discipline == replay.Fair:
+		words += ", fair queueing"
+	case link.Discipline == replay.CoDel:
+		words += ", CoDel"
+	default:
+		words += ", FIFO"
+	}
+	switch {
+	case link.Buffer.Unlimited():
+		return words + ", no buffer limit"
+	case link.Split > 1 || len(link.Tandem) > 0:
+		return words + ", each with a buffer of " + link.Buffer.String()
+	}
+	return words + ", buffer of " + link.Buffer.String()
 }

@@ -1,5 +1,137 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
 
-func replayCommand() *cobra.Command { return &cobra.Command{Use: "replay"} }
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/queue/replay"
+	"github.com/traceq/traceq/trace"
+)
+
+func replayCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "replay TRACE...",
+		Short: "Find the delay and loss that a trace meets on a link and buffer",
+		Long: `Send the trace's packets through a simulated link, and show their delay and loss
+beside the formula that matches the link.
+
+The link's rate comes from --link-rate, from --utilization, or from the speed
+that the capture records. It is the total: each of N servers or channels has
+1/N of it. A buffer counts the packet in service, and a packet that does not
+fit whole is dropped.
+
+The packets arrive as they did in the trace. Real TCP senders would have slowed
+down in answer to the queue.`,
+		Example: `  traceq replay office.pcap --link-rate 10M --buffer 60000B
+  traceq replay office.pcap --utilization 0.8 --split 8
+  traceq replay office.pcap --link-rate 10M --discipline priority --class udp
+  traceq replay office.pcap --link-rate 2M --token-bucket 1600B --plot replay.png`,
+	}
+	job := newTraceJob(cmd, 0)
+	job.output.addPlot()
+	var options analysis.ReplayOptions
+	addReplayFlags(cmd.Flags(), &options, &job.input.options.Mark)
+	job.prepare = func([]string) error {
+		link := options.Link
+		job.input.options.Flows = link.Discipline == replay.Fair || link.Split > 1 || link.Servers > 1
+		return checkReplayFlags(options, job)
+	}
+	job.analyse = func(ctx context.Context, s *trace.Store, opt analysis.Options) (*analysis.Result, error) {
+		result, err := analysis.RunReplay(ctx, s, options, opt)
+		if errors.Is(err, analysis.ErrNoLinkRate) {
+			err = usagef("%v: give --link-rate 10M or --utilization 0.8, say", err)
+		}
+		return result, err
+	}
+	return cmd
+}
+
+func addReplayFlags(flags *pflag.FlagSet, opt *analysis.ReplayOptions, class *string) {
+	link := &opt.Link
+	flags.Var(flagOf(&opt.Utilization, "SHARE", parseReplayUtilization), "utilization", "choose the link rate that the trace loads this much (0.8 or 80%)")
+	flags.Var(flagOf(&link.Buffer, "SIZE", replay.ParseBuffer), "buffer", "the buffer, in bytes, packets or time (60000B, 10p, 20ms; default: no limit)")
+	flags.Var(flagOf(&link.Servers, "N", parseReplayCount), "servers", "share one queue among N servers, each with 1/N of the rate")
+	flags.Var(flagOf(&link.Split, "N", parseReplayCount), "split", "deal the flows to N channels, each with 1/N of the rate and a buffer of its own")
+	flags.Var(flagOf(&link.Discipline, "NAME", parseDiscipline), "discipline", "fifo (default), priority, fair (deficit round robin per flow) or codel")
+	flags.StringVar(class, "class", "", "report apart the packets that match this `EXPRESSION`; under priority they go first")
+	flags.Var(flagOf(&link.CoDelTarget, "TIME", parseCoDelTime), "codel-target", "the wait that CoDel tolerates (default 5ms)")
+	flags.Var(flagOf(&link.CoDelInterval, "TIME", parseCoDelTime), "codel-interval", "how long CoDel tolerates a longer wait (default 100ms)")
+	flags.Var(wholeBytesFlag(&link.TokenBucketBytes, 1, 1<<50), "token-bucket", "shape as Linux's tbf does, with a bucket of this size (1600B)")
+	flags.Var(flagOf(&link.Tandem, "RATES", parseTandem), "tandem", "the rates of further links that the packets cross in turn (10M,100M)")
+}
+
+func checkReplayFlags(opt analysis.ReplayOptions, job *traceJob) error {
+	switch {
+	case opt.Utilization != 0 && job.options.LinkRate != 0:
+		return usagef("--link-rate and --utilization both set the link's speed: give one")
+	case opt.Link.Discipline == replay.Priority && job.input.options.Mark == "":
+		return usagef("--discipline priority needs --class, a filter for the packets that go first, such as 'udp port 53'")
+	}
+	// The true rate may come from the trace.
+	if opt.Link.Rate = job.options.LinkRate; opt.Link.Rate == 0 {
+		opt.Link.Rate = 1
+	}
+	return usage(opt.Link.Validate())
+}
+
+func parseReplayUtilization(text string) (float64, error) {
+	number, percent := strings.CutSuffix(text, "%")
+	share, err := strconv.ParseFloat(number, 64)
+	if err != nil || !(share > 0) || math.IsInf(share, 0) {
+		return 0, fmt.Errorf("%q is not a utilization above zero, such as 0.8 or 80%%", text)
+	}
+	if percent {
+		share /= 100
+	}
+	return share, nil
+}
+
+func parseReplayCount(text string) (int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 {
+		return 0, fmt.Errorf("%q is not a whole number from 1 up", text)
+	}
+	return n, nil
+}
+
+func parseDiscipline(text string) (replay.Discipline, error) {
+	discipline := replay.Discipline(strings.ToLower(text))
+	if discipline == "drr" {
+		discipline = replay.Fair
+	}
+	return discipline, replay.Link{Rate: 1, Discipline: discipline}.Validate()
+}
+
+func parseCoDelTime(text string) (time.Duration, error) {
+	const longest = 1e9 // seconds, well within a Duration
+	seconds, err := trace.ParseSeconds(text)
+	if err == nil && (seconds < 1e-9 || seconds > longest) {
+		err = fmt.Errorf("%q is not a time between 1 ns and 30 years", text)
+	}
+	return time.Duration(math.Round(seconds * 1e9)), err
+}
+
+func parseTandem(text string) ([]trace.BitRate, error) {
+	const slowestBare = 100 // below it, a bare number is surely meant as a count of links
+	var rates []trace.BitRate
+	for part := range strings.SplitSeq(text, ",") {
+		if n, err := strconv.Atoi(part); err == nil && n > 0 && n < slowestBare {
+			return nil, fmt.Errorf("give the rate of each further link, such as 10M,10M, not their number (or %dbps, if that is the rate)", n)
+		}
+		rate, err := trace.ParseBitRate(part)
+		if err != nil {
+			return nil, err
+		}
+		rates = append(rates, rate)
+	}
+	return rates, nil
+}

@@ -15,7 +15,8 @@ type Examination struct {
 	Timeline []Moment // equal spans that cover the trace
 	// Stretch is a short run of packets, replayed alone from an empty link.
 	// It opens the busy period of the first loss, or else of the longest delay.
-	Stretch []Visit
+	Stretch          []Visit
+	StretchAtSeconds float64 // after the first packet
 }
 
 // A Moment holds the packets that arrived in one span of time.
@@ -25,7 +26,7 @@ type Moment struct {
 	DeliveredPackets, LostPackets     int
 }
 
-// A Visit is one packet's stay, in seconds after the trace's first packet.
+// A Visit is one packet's stay, in seconds after the start of its stretch.
 type Visit struct {
 	ArrivalSeconds float64
 	StaySeconds    float64 // zero when it was dropped on arrival
@@ -36,7 +37,7 @@ const (
 	moments = 400 // about one for two pixels of a figure
 	// A stretch is short enough for single steps to show, but runs on to take
 	// in a loss that is near.
-	shortestStretch, longestStretch = 40, 2000
+	shortestStretch, longestStretch = 40, 1000
 )
 
 // Examine is [Run] with more detail, at several times the cost. It follows
@@ -54,8 +55,12 @@ func Examine(ctx context.Context, s *trace.Store, link Link) (Examination, error
 	}
 	e := Examination{Result: sim.result(), Timeline: line.finish(sim.perSecond())}
 	e.Little = new(sim.little())
-	var err error
-	e.Stretch, err = sim.stretch(ctx)
+	part, err := sim.stretch()
+	if err != nil {
+		return Examination{}, err
+	}
+	e.StretchAtSeconds = float64(part.First()-s.First()) / nanosPerSecond
+	e.Stretch, err = visits(ctx, part, link)
 	return e, err
 }
 
@@ -99,23 +104,18 @@ func (t *timeline) finish(perSecond float64) []Moment {
 	return t.moments
 }
 
-func (sim *simulation) stretch(ctx context.Context) ([]Visit, error) {
-	part, err := sim.stretchPackets()
-	if err != nil {
-		return nil, err
-	}
+func visits(ctx context.Context, s *trace.Store, link Link) ([]Visit, error) {
 	var visits []Visit
-	offset := float64(part.First()-sim.store.First()) / nanosPerSecond
-	alone := newSimulation(part, sim.link)
-	alone.observe = func(c *channel, p *packet, how fate) {
-		visits = append(visits, Visit{offset + c.seconds(p.arrival), (c.now - p.arrival) / sim.perSecond(), how != delivered})
+	sim := newSimulation(s, link)
+	sim.observe = func(c *channel, p *packet, how fate) {
+		visits = append(visits, Visit{c.seconds(p.arrival), (c.now - p.arrival) / sim.perSecond(), how != delivered})
 	}
-	err = alone.run(ctx)
+	err := sim.run(ctx)
 	slices.SortStableFunc(visits, func(a, b Visit) int { return cmp.Compare(a.ArrivalSeconds, b.ArrivalSeconds) })
 	return visits, err
 }
 
-func (sim *simulation) stretchPackets() (*trace.Store, error) {
+func (sim *simulation) stretch() (*trace.Store, error) {
 	s, epoch := sim.store, sim.worstEpoch
 	if sim.anyLost {
 		epoch = sim.firstLossEpoch
