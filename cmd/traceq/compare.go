@@ -1,5 +1,153 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
 
-func compareCommand() *cobra.Command { return &cobra.Command{Use: "compare"} }
+	"github.com/spf13/cobra"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/report"
+	"github.com/traceq/traceq/trace"
+)
+
+func compareCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "compare A B...",
+		Short: "Several traces or saved results in one table and on one delay figure",
+		Long: `Compare sets traces side by side: before and after, or night and day. Each
+argument is a trace, a saved report.json, or a report's folder. Flags that read
+or analyse a trace do not change a saved result.`,
+		Example: `  traceq compare night.pcap day.pcap --plot delay.png
+  traceq compare before-report/report.json after.pcap -o change`,
+	}
+	job := newTraceJob(cmd, analysis.SectionSummary|analysis.SectionPoisson|analysis.SectionHurst|analysis.SectionDelayCurve|analysis.SectionAdvice)
+	addAdviceTarget(cmd, &job.options)
+	job.output.addPlot()
+	job.output.addReportDir("")
+	cmd.Flags().Lookup("each").Hidden = true // compare always takes each file alone
+	cmd.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) < 2 {
+			return errors.New("name at least two traces or saved results")
+		}
+		return nil
+	}
+	cmd.RunE = func(_ *cobra.Command, paths []string) error { return compare(job, paths) }
+	return cmd
+}
+
+func compare(job *traceJob, paths []string) error {
+	inputs := slices.Clone(paths)
+	for i, path := range paths {
+		if info, err := os.Stat(filepath.Join(path, "report.json")); err == nil && info.Mode().IsRegular() {
+			inputs[i] = filepath.Join(path, "report.json")
+		}
+	}
+	if err := job.input.check(); err != nil {
+		return err
+	}
+	if err := job.output.check(inputs); err != nil {
+		return err
+	}
+	comparison := make(report.Comparison, len(inputs))
+	for i, path := range inputs {
+		result, err := savedResult(path)
+		if result == nil && err == nil {
+			result, err = job.result([]string{path})
+		} else if err == nil {
+			result.Warnings = append(result.Warnings, unappliedFlags(job.cmd)...)
+		}
+		if err != nil {
+			return err
+		}
+		comparison[i] = report.Compared{Name: filepath.Base(path), Result: result}
+		if files := result.Trace.Files; len(files) > 0 && files[0].Name != "-" {
+			comparison[i].Name = filepath.Base(files[0].Name)
+		}
+	}
+	nameApart(comparison, paths, job.output.anonymize)
+	return showComparison(comparison, job.output, inputs)
+}
+
+// savedResult returns nil if the file is not JSON, and so may be a trace.
+func savedResult(path string) (*analysis.Result, error) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil, nil //nolint:nilerr // reading it as a trace words the error
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	in := bufio.NewReader(file)
+	start, _ := in.Peek(64)
+	rest, isObject := bytes.CutPrefix(bytes.TrimSpace(start), []byte("{"))
+	if !isObject || !bytes.HasPrefix(bytes.TrimSpace(rest), []byte(`"`)) {
+		return nil, nil
+	}
+	result, err := report.ReadJSON(in)
+	if err == nil && result.Trace == nil {
+		err = errors.New("this result is not about one trace; save one with analyze --json or report")
+	}
+	if err != nil {
+		return nil, &trace.InputError{File: path, Err: err}
+	}
+	return result, nil
+}
+
+func unappliedFlags(cmd *cobra.Command) (warnings []trace.Warning) {
+	for _, name := range []string{"filter", "from", "to", "interface", "link-rate", "overhead", "p99-delay"} {
+		if cmd.Flags().Changed(name) {
+			warnings = append(warnings, trace.Warningf("flag-not-applied", "--%s does not change a saved result; compare its trace instead", name))
+		}
+	}
+	return warnings
+}
+
+// nameApart falls back on the paths as given when traces share a name.
+func nameApart(comparison report.Comparison, paths []string, anonymize bool) {
+	names := map[string]bool{}
+	for _, compared := range comparison {
+		names[compared.Name] = true
+	}
+	for i := range comparison {
+		switch {
+		case anonymize:
+			comparison[i].Anonymize()
+			comparison[i].Name = fmt.Sprintf("trace %d", i+1)
+		case len(names) < len(comparison):
+			comparison[i].Name = paths[i]
+		}
+	}
+}
+
+func showComparison(comparison report.Comparison, out *outputFlags, inputs []string) error {
+	var written []string
+	if out.plot != "" {
+		if err := comparison.Plot(out.plot); err != nil {
+			return err
+		}
+		written = append(written, out.plot)
+	}
+	if out.dir != "" {
+		if err := comparison.Write(out.cmd.Context(), out.dir, out.reportOptions(inputs)); err != nil {
+			return err
+		}
+		written = append(written, filepath.Join(out.dir, "compare.html"))
+	}
+	show := comparison.Text
+	if out.json {
+		show = comparison.JSON
+	}
+	if err := show(out.cmd.OutOrStdout()); err != nil {
+		return err
+	}
+	printWarnings(out.cmd.ErrOrStderr(), comparison.Warnings())
+	out.announce(written...)
+	return nil
+}

@@ -1,0 +1,191 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/estimate"
+	"github.com/traceq/traceq/internal/atomicfile"
+	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/nulljson"
+	"github.com/traceq/traceq/internal/version"
+	"github.com/traceq/traceq/trace"
+)
+
+// A Comparison sets the results of several traces side by side.
+type Comparison []Compared
+
+// Compared is one trace of a [Comparison].
+type Compared struct {
+	Name string `json:"name"`
+	*analysis.Result
+}
+
+// Warnings returns each trace's warnings under its name.
+func (c Comparison) Warnings() (warnings []trace.Warning) {
+	for _, t := range c {
+		own := t.Result.Warnings
+		if t.DelayCurve == nil {
+			own = append(slices.Clip(own), trace.Warningf("no-delay-curve", "the saved result has no delay curve; save one from analyze or report"))
+		}
+		for _, w := range own {
+			w.Message = t.Name + ": " + w.Message
+			warnings = append(warnings, w)
+		}
+	}
+	return warnings
+}
+
+// Text writes the finding and the table.
+func (c Comparison) Text(w io.Writer) error {
+	return writeBlocks(w, findingsText(c.findings()), c.table().text())
+}
+
+// JSON writes one object that holds each trace's result.
+func (c Comparison) JSON(w io.Writer) error {
+	return nulljson.Write(w, struct {
+		Schema   int             `json:"schema"`
+		Version  string          `json:"version"`
+		Warnings []trace.Warning `json:"warnings"`
+		Compare  Comparison      `json:"compare"`
+	}{analysis.Schema, version.String(), c.Warnings(), c}, true)
+}
+
+// Plot draws the delay figure, as [Plot] does.
+func (c Comparison) Plot(path string) error { return c.document().plot(path) }
+
+// Write puts compare.html, compare.png, compare.json and the delay figure in
+// dir, as [Write] does.
+func (c Comparison) Write(ctx context.Context, dir string, opt Options) error {
+	var stored bytes.Buffer
+	if err := c.JSON(&stored); err != nil {
+		return err
+	}
+	return c.document().write(ctx, dir, "compare", []atomicfile.File{{Name: "compare.json", Content: stored.Bytes()}}, opt)
+}
+
+func (c Comparison) document() document {
+	d := document{title: human.Plural(len(c), "trace") + " compared", findings: c.findings(), version: version.String()}
+	var names []string
+	for _, t := range c {
+		names, d.inputs = append(names, human.Printable(t.Name)), append(d.inputs, inputFiles(t.Result)...)
+	}
+	d.subtitle = strings.Join(names, " · ")
+	d.chapters = []chapter{{
+		answer:  answer{section: section{key: "compare", question: "How do they differ?"}, tables: []table{c.table()}},
+		figures: []chart.Figure{c.figure()}, warnings: c.Warnings(),
+	}}
+	return d
+}
+
+func (t Compared) at(utilization float64) *analysis.CurvePoint {
+	i := slices.IndexFunc(t.DelayCurve, func(p analysis.CurvePoint) bool { return math.Abs(p.Utilization-utilization) < 1e-9 })
+	if i < 0 {
+		return nil
+	}
+	return &t.DelayCurve[i]
+}
+
+// serviceTimes returns the mean delay in units that do not depend on the rate.
+func serviceTimes(p analysis.CurvePoint) float64 {
+	return p.Replay.MeanDelaySeconds / p.MeanServiceSeconds
+}
+
+func (c Comparison) findings() []finding {
+	const load = 0.5
+	replayed := slices.DeleteFunc(slices.Clone(c), func(t Compared) bool { return t.at(load) == nil })
+	if len(replayed) < 2 {
+		return nil
+	}
+	slices.SortStableFunc(replayed, func(a, b Compared) int { return cmp.Compare(serviceTimes(*a.at(load)), serviceTimes(*b.at(load))) })
+	least, most := replayed[0], replayed[len(replayed)-1]
+	return []finding{{label: "Queueing", text: fmt.Sprintf("at %s load a packet's mean delay is %s service times in %s and %s in %s",
+		human.Percent(load), human.Number(serviceTimes(*most.at(load))), most.Name, human.Number(serviceTimes(*least.at(load))), least.Name)}}
+}
+
+func (c Comparison) table() table {
+	t := table{header: []string{""}, note: "Delays are from a replay through a FIFO link whose rate gives each trace that load."}
+	for _, compared := range c {
+		t.header = append(t.header, compared.Name)
+	}
+	addRow(&t, c, "Packets", func(r Compared) *analysis.Trace { return r.Trace }, func(v *analysis.Trace) string { return human.Count(v.Packets) })
+	addRow(&t, c, "Duration", func(r Compared) *analysis.Trace { return r.Trace }, func(v *analysis.Trace) string { return human.Seconds(v.DurationSeconds) })
+	summary := func(r Compared) *estimate.Summary { return r.Summary }
+	addRow(&t, c, "Packets/s", summary, func(s *estimate.Summary) string { return human.Number(s.ArrivalRate) })
+	addRow(&t, c, "Bit rate", summary, func(s *estimate.Summary) string { return human.BitRate(s.BitRate) })
+	addRow(&t, c, "Utilization", summary, func(s *estimate.Summary) string { return human.Percent(s.Utilization) })
+	addRow(&t, c, "Mean length", summary, func(s *estimate.Summary) string { return human.Bytes(s.MeanLengthBytes) })
+	addRow(&t, c, "Gap SCV", summary, func(s *estimate.Summary) string { return human.Number(s.InterarrivalSCV) })
+	addRow(&t, c, "Poisson?", func(r Compared) *analysis.Poisson { return r.Poisson }, func(p *analysis.Poisson) string { return string(p.Verdict) })
+	hurst := func(r Compared) *analysis.Hurst { return r.Hurst }
+	addRow(&t, c, "Self-similar?", hurst, func(h *analysis.Hurst) string { return string(h.Verdict) })
+	addRow(&t, c, "H (95% interval)", hurst, func(h *analysis.Hurst) string {
+		if !h.CI95.Known() {
+			return human.Unknown
+		}
+		return fmt.Sprintf("%.2f (%.2f–%.2f)", h.H, h.CI95.Low, h.CI95.High)
+	})
+	for _, load := range []float64{0.5, 0.8} {
+		point := func(r Compared) *analysis.CurvePoint { return r.at(load) }
+		addRow(&t, c, "At "+human.Percent(load)+" load: link", point, func(p *analysis.CurvePoint) string { return human.BitRate(p.LinkRate) })
+		addRow(&t, c, "  mean delay", point, func(p *analysis.CurvePoint) string { return human.Seconds(p.Replay.MeanDelaySeconds) })
+		addRow(&t, c, "  p99 delay", point, func(p *analysis.CurvePoint) string { return human.Seconds(p.Replay.P99DelaySeconds) })
+		addRow(&t, c, "  M/M/1's mean", point, func(p *analysis.CurvePoint) string { return human.Seconds(p.Models.MM1.MeanDelaySeconds) })
+	}
+	addRow(&t, c, "Link needed", func(r Compared) *analysis.Advice { return r.Advice }, func(a *analysis.Advice) string {
+		return human.BitRate(a.LinkRate) + " for p99 " + human.Seconds(a.TargetSeconds)
+	})
+	return t
+}
+
+// addRow adds a measure of one part of each result, unless no trace has it.
+func addRow[T any](t *table, c Comparison, name string, part func(Compared) *T, show func(*T) string) {
+	row, known := []string{name}, false
+	for _, compared := range c {
+		cell := human.Unknown
+		if value := part(compared); value != nil && !strings.HasPrefix(show(value), human.Unknown) {
+			cell, known = show(value), true
+		}
+		row = append(row, cell)
+	}
+	if known {
+		t.rows = append(t.rows, row)
+	}
+}
+
+func (c Comparison) figure() chart.Figure {
+	figure := chart.Figure{
+		Name: "compare-delay", Title: "Mean delay against utilization",
+		Caption: "Each trace is replayed through a FIFO link whose rate gives it that utilization, and its delay is counted in its own mean service times. " +
+			"So the higher curve belongs to the burstier traffic, whatever the traces' rates.",
+	}
+	if findings := c.findings(); findings != nil {
+		figure.Title = "A" + findings[0].text[1:]
+	}
+	panel := chart.Panel{
+		X: chart.Axis{Label: "utilization", Unit: chart.Percent, Max: 1}, Y: chart.Axis{Label: "mean delay (mean service times)", Log: true},
+		Empty: "None of these traces has a delay curve: that needs lengths and a duration.",
+	}
+	mm1 := chart.Series{Name: "M/M/1", Color: chart.Poisson, Style: chart.Dashed}
+	for i, t := range c {
+		series := chart.Series{Name: t.Name, Color: chart.Nth(i), Style: [...]chart.Style{chart.LineDots, chart.Line, chart.Dotted}[i/6%3]}
+		for j, p := range t.DelayCurve {
+			series.Points = append(series.Points, trace.Point{X: p.Utilization, Y: serviceTimes(p)})
+			if j == len(mm1.Points) {
+				mm1.Points = append(mm1.Points, trace.Point{X: p.Utilization, Y: p.Models.MM1.MeanDelaySeconds / p.MeanServiceSeconds})
+			}
+		}
+		panel.Series = append(panel.Series, series)
+	}
+	panel.Series = append(panel.Series, mm1)
+	figure.Panels = []chart.Panel{panel}
+	return figure
+}
