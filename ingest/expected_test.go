@@ -45,7 +45,6 @@ func TestRealCaptures(t *testing.T) {
 			if (store.OutOfOrder() == 0) != (inOrder == "True") {
 				t.Errorf("%d out of order, but in order is %s", store.OutOfOrder(), inOrder)
 			}
-			t.Log(store.Source().Warnings)
 		})
 	}
 }

@@ -1,0 +1,133 @@
+package ingest
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// TestStreamDoesNotWait writes each packet only once the one before has been
+// visited, so a reader that waits for more never ends.
+func TestStreamDoesNotWait(t *testing.T) {
+	packets := traffic(20)
+	for format, write := range writers {
+		for _, packed := range []bool{false, true} {
+			r, w := io.Pipe()
+			seen := make(chan int64)
+			go func() {
+				defer w.Close()
+				out, flush := io.Writer(w), func() error { return nil }
+				if packed {
+					packer := gzip.NewWriter(w)
+					defer packer.Close()
+					out, flush = packer, packer.Flush
+				}
+				for i, p := range packets {
+					content := write(packets[:i+1])
+					if i > 0 {
+						content = content[len(write(packets[:i])):]
+					}
+					_, err := out.Write(content)
+					if err = errors.Join(err, flush()); err != nil || <-seen != p.time {
+						t.Errorf("%s: packet %d was not the next visited: %v", format, i, err)
+					}
+				}
+			}()
+			source, err := Stream(t.Context(), "-", Options{Stdin: r}, func(b trace.Batch) error {
+				seen <- b.Times[0]
+				return nil
+			})
+			if err != nil || source.Format != format {
+				t.Errorf("%s: %+v, %v", format, source, err)
+			}
+		}
+	}
+}
+
+// stalled cancels a context and then blocks, as a silent pipe does at Ctrl-C.
+type stalled struct {
+	cancel  context.CancelFunc
+	release <-chan struct{}
+}
+
+func (s stalled) Read([]byte) (int, error) {
+	s.cancel()
+	<-s.release
+	return 0, io.EOF
+}
+
+func TestCancelStopsABlockedRead(t *testing.T) {
+	packets := traffic(40_000)
+	for _, start := range [][]byte{nil, plainPcap.write(packets), writeText(packets), gzipped(plainPcap.write(packets))[:300_000]} {
+		ctx, cancel := context.WithCancel(t.Context())
+		dir := t.TempDir()
+		stdin := io.MultiReader(strings.NewReader(string(start)), stalled{cancel, t.Context().Done()})
+		if _, err := Load(ctx, []string{"-"}, Options{Stdin: stdin, MemoryBudget: 1, TempDir: dir}); !errors.Is(err, context.Canceled) {
+			t.Errorf("got %v", err)
+		}
+		if left, _ := os.ReadDir(dir); len(left) > 0 {
+			t.Errorf("left %v", left)
+		}
+	}
+}
+
+func TestLargeFile(t *testing.T) {
+	packets := traffic(260_000)
+	content := plainPcap.write(packets)
+	path := saved(t, "large", content[:len(content)-1])
+	var done, total int64
+	store := mustLoadFiles(t, Options{Progress: func(d, t int64) { done, total = max(done, d), t }}, path)
+	wantPackets(t, store, packets[:len(packets)-1])
+	wantWarning(t, store, "truncated", "at byte 18199954")
+	if done != int64(len(content)-1) || total != done {
+		t.Errorf("progress ended at %d of %d", done, total)
+	}
+
+	_, err := Load(t.Context(), []string{path}, Options{MemoryBudget: 1, TempDir: filepath.Join(path, "none")})
+	if err == nil || !strings.Contains(err.Error(), "cannot spill") {
+		t.Errorf("with nowhere to spill: %v", err)
+	}
+
+	store, err = Load(t.Context(), []string{path}, Options{Progress: func(done, _ int64) {
+		if done > 9<<20 {
+			_ = os.Truncate(path, 1000) // checked by the outcome
+		}
+	}})
+	if err == nil { // where files are not mapped, it is as if cut
+		wantWarning(t, store, "truncated", "at byte")
+	} else {
+		wantInputError(t, err, "shrank")
+	}
+}
+
+func BenchmarkLoad(b *testing.B) {
+	packets := traffic(1_000_000)
+	for _, c := range []struct {
+		name    string
+		content []byte
+		opt     Options
+	}{
+		{"pcap", plainPcap.write(packets), Options{}},
+		{"pcapng", ng{little}.write(packets), Options{}},
+		{"erf", writeERF(packets), Options{}},
+		{"gzip", gzipped(plainPcap.write(packets)), Options{}},
+		{"flows", plainPcap.write(packets), Options{Flows: true}},
+		{"filter", plainPcap.write(packets), Options{Filter: "tcp port 443"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			path := saved(b, c.name, c.content)
+			for b.Loop() {
+				mustLoadFiles(b, c.opt, path)
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*len(packets)), "ns/packet")
+		})
+	}
+}
