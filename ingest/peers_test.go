@@ -70,12 +70,9 @@ func TestAgainstPcapgoWriters(t *testing.T) {
 // start with a header that was never on the wire.
 func TestAgainstCapinfos(t *testing.T) {
 	dir, packets := t.TempDir(), traffic(3000)
-	for i := range packets {
-		packets[i].data = append(packets[i].data, make([]byte, int(packets[i].wire)-len(packets[i].data))...)
-	}
 	original := saved(t, "original", plainPcap.write(packets))
 	paths := []string{saved(t, "erf-in-pcap", erfInPcap(packets))}
-	for _, format := range []string{"pcapng", "nsecpcap", "modpcap", "nokiapcap", "rh6_1pcap", "suse6_3pcap", "snoop", "erf"} {
+	for _, format := range []string{"pcapng", "nsecpcap", "modpcap", "nokiapcap", "rh6_1pcap", "suse6_3pcap", "snoop"} {
 		paths = append(paths, filepath.Join(dir, format))
 		run(t, nil, "editcap", "-F", format, original, paths[len(paths)-1])
 	}

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -99,6 +100,9 @@ func (p *pcap) fileHeader(buf []byte) step {
 	if next.link, err = p.file.newLink(Interface{LinkType: linkType, Resolution: next.unit}); err != nil {
 		return step{err: err}
 	}
+	if next.erf != nil {
+		next.erf.host = nil // pcap has no interfaces, so the records' ports serve
+	}
 	*p = next
 	return step{used: flavor.fileHeader}
 }
@@ -180,7 +184,7 @@ func (p *pcap) anyRecord(buf []byte, at int, out *Frames) step {
 		doubt = capturedAboveWire{r.captured, r.wire}
 	}
 	if size := max(p.recordHeader, pcapRecordHeader) + int(r.captured); len(rest) < size {
-		return step{need: size, ifCut: errors.Join(doubt, p.aboveSnapLength(r))}
+		return step{need: size, ifCut: cmp.Or(doubt, p.unlikelyLast(r))}
 	}
 	if p.recordHeader == 0 {
 		p.recordHeader = p.likeliestHeader(rest)
@@ -205,9 +209,15 @@ func (p *pcap) doubtIf(cut bool) error {
 	return nil
 }
 
-func (p *pcap) aboveSnapLength(r pcapRecord) error {
-	if r.captured > usualCaptured && p.snapLength != 0 && r.captured > p.snapLength && r.captured <= r.wire {
+// unlikelyLast tells a record that runs past the end because it is garbage
+// from one that was cut.
+func (p *pcap) unlikelyLast(r pcapRecord) error {
+	const month = 30 * 86400
+	switch jump := int64(r.seconds) - p.latest/1e9; {
+	case r.captured > usualCaptured && p.snapLength != 0 && r.captured > p.snapLength:
 		return fmt.Errorf("a packet claims a captured length of %d, above the snap length of %d", r.captured, p.snapLength)
+	case p.latest > 0 && max(jump, -jump) > month:
+		return errors.New("no packet starts here, so the length of the one before is wrong")
 	}
 	return nil
 }
