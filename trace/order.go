@@ -1,8 +1,8 @@
 package trace
 
 import (
-	"cmp"
 	"context"
+	"math/bits"
 	"slices"
 	"sort"
 )
@@ -12,8 +12,8 @@ const mergeWidth = 64
 
 // A sorter orders one chunk's packets, reusing its buffers.
 type sorter struct {
-	order []timedIndex
-	out   Batch
+	order, spare []timedIndex
+	out          Batch
 }
 
 type timedIndex struct {
@@ -30,12 +30,7 @@ func (s *sorter) sorted(b Batch) Batch {
 		s.order = append(s.order, timedIndex{t, i})
 	}
 	if !insertionSort(s.order) {
-		slices.SortFunc(s.order, func(a, b timedIndex) int {
-			if a.time != b.time {
-				return cmp.Compare(a.time, b.time)
-			}
-			return a.index - b.index
-		})
+		s.radixSort(slices.Min(b.Times), slices.Max(b.Times))
 	}
 	s.out = s.out.Slice(0, 0)
 	for _, packet := range s.order {
@@ -55,6 +50,27 @@ func insertionSort(order []timedIndex) bool {
 		}
 	}
 	return movesLeft > 0
+}
+
+// radixSort is stable, and takes one pass for each 11 bits of the span.
+func (s *sorter) radixSort(earliest, latest int64) {
+	const digitBits, digits = 11, 1 << 11
+	s.spare = slices.Grow(s.spare[:0], len(s.order))[:len(s.order)]
+	for shift := 0; shift < bits.Len64(uint64(latest-earliest)); shift += digitBits {
+		var starts [digits + 1]int
+		for _, packet := range s.order {
+			starts[uint64(packet.time-earliest)>>shift%digits+1]++
+		}
+		for digit := range digits {
+			starts[digit+1] += starts[digit]
+		}
+		for _, packet := range s.order {
+			digit := uint64(packet.time-earliest) >> shift % digits
+			s.spare[starts[digit]] = packet
+			starts[digit]++
+		}
+		s.order, s.spare = s.spare, s.order
+	}
 }
 
 // mergeChunks orders chunks that are each in order, by an external merge sort.
