@@ -45,10 +45,10 @@ func flowsStage(r *run) (*Flows, []trace.Warning, error) {
 	if f.Arrivals, err = flowArrivals(r, population); err != nil {
 		return nil, nil, err
 	}
-	if f.Count == nil {
+	if len(f.Top) == 0 {
 		return f, f.Warnings, nil
 	}
-	return f, append(f.Warnings, f.populationWarnings()...), nil
+	return f, append(f.Warnings, f.populationWarnings(r.store.Seconds())...), nil
 }
 
 // anonymize calls the largest flow "flow 1", and so on in order of mention.
@@ -83,6 +83,9 @@ func (f *Flows) anonymize() {
 	}
 	if q.WithoutLargest != nil {
 		hide(&q.WithoutLargest.Flows[0])
+	}
+	if q.CauseHost != nil {
+		q.CauseHost.Host = "host 1"
 	}
 	if q.Cause != nil {
 		hide(q.Cause)

@@ -86,7 +86,13 @@ func flowArrivals(r *run, population estimate.FlowPopulation) (fit.PoissonResult
 }
 
 // populationWarnings restates the estimators' doubts in terms of flows.
-func (f *Flows) populationWarnings() (warnings []trace.Warning) {
+func (f *Flows) populationWarnings(traceSeconds float64) (warnings []trace.Warning) {
+	judged := f.Arrivals.Verdict != fit.InsufficientData || f.Durations.Verdict != selfsim.InsufficientData
+	if judged && f.MeanDurationSeconds > traceSeconds/flowEdgeParts {
+		warnings = append(warnings, trace.Warningf("flows-outlast-trace",
+			"a mean flow spans %s of the trace, so its ends cut many short and older flows pass for arrivals; "+
+				"for sizes, durations and arrivals, capture for longer", human.Percent(f.MeanDurationSeconds/traceSeconds)))
+	}
 	var unjudged []string
 	for _, tail := range []struct {
 		name   string

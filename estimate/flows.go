@@ -83,7 +83,8 @@ func MeasureFlows(ctx context.Context, s *trace.Store, opt FlowOptions) (Flows, 
 	c := &flowCensus{store: s, table: s.Source().Flows}
 	if !s.Has(trace.Flows|trace.Lengths) || c.table == nil {
 		return Flows{Top: []Flow{}, Warnings: []trace.Warning{trace.Warningf("no-flows",
-			"the trace has no packet headers that can be decoded, so it has no flows; a capture that keeps 64 bytes of each packet has them")}}, nil
+			"the trace has no packet headers that can be decoded, so it has no flows; "+
+				"they need a capture of Ethernet, PPP, loopback, raw IP or Linux SLL frames")}}, nil
 	}
 	c.totals = make([]flowTotal, len(c.table.Keys))
 	queue := newFlowLink(c, opt)

@@ -28,6 +28,8 @@ type FlowQueue struct {
 	// Cause is the first culprit, if the traffic is bursty and that flow has
 	// at least a third of the queue.
 	Cause *string `json:"cause"`
+	// CauseHost is set when no one flow has that share but one sender has.
+	CauseHost *CulpritHost `json:"cause_host,omitzero"`
 
 	Culprits       []Culprit     `json:"culprits"`
 	Without        []FlowsAbsent `json:"without"` // the first one, two and three culprits
@@ -85,6 +87,7 @@ func (l *flowLink) explain(ctx context.Context, top int, largest []uint32) (*Flo
 	for _, number := range culprits {
 		q.Culprits = append(q.Culprits, Culprit{l.flow(number), blame[number] / total})
 	}
+	host := l.culpritHost(blame, total)
 	for _, period := range l.worst {
 		peak, err := l.describePeak(ctx, period, blame)
 		if err != nil {
@@ -98,6 +101,8 @@ func (l *flowLink) explain(ctx context.Context, top int, largest []uint32) (*Flo
 	q.Bursty = l.utilization >= 1 || q.MeanWaitSeconds >= burstyWaitFactor*q.PoissonWaitSeconds
 	if q.Bursty && len(culprits) > 0 && q.Culprits[0].QueueShare >= causeShare {
 		q.Cause = new(q.Culprits[0].Flow.Flow)
+	} else if q.Bursty {
+		q.CauseHost = host
 	}
 	return q, nil
 }

@@ -54,10 +54,15 @@ func flowQueueFinding(q *estimate.FlowQueue) finding {
 			load, human.Seconds(q.MeanWaitSeconds), human.Seconds(q.PoissonWaitSeconds))}
 	}
 	first := q.Culprits[0]
+	if host := q.CauseHost; host != nil {
+		return finding{label: "Main culprit", text: fmt.Sprintf("%s makes %s of the queue at %s with %s of the bytes, spread over %s",
+			host.Host, human.Percent(host.QueueShare), load, human.Percent(host.ByteShare), human.Plural(host.Flows, "flow"))}
+	}
 	if q.Cause == nil {
 		text := fmt.Sprintf("no flow makes over %s of the queue at %s", human.Percent(first.QueueShare), load)
 		if n := len(q.Without); n > 0 {
-			text += fmt.Sprintf("; without the worst %d the mean wait goes from %s to %s", n, human.Seconds(q.MeanWaitSeconds), human.Seconds(q.Without[n-1].MeanWaitSeconds))
+			text += fmt.Sprintf("; without the worst %d, %s of the bytes, the mean wait goes from %s to %s",
+				n, human.Percent(q.Without[n-1].ByteShare), human.Seconds(q.MeanWaitSeconds), human.Seconds(q.Without[n-1].MeanWaitSeconds))
 		}
 		return finding{label: "Many culprits", text: text}
 	}
@@ -137,7 +142,7 @@ func flowCulpritsTable(q *estimate.FlowQueue) table {
 	t := table{
 		title:  fmt.Sprintf("Who fills the queue of a %s link, at %s load", human.BitRate(q.LinkRate), human.Percent(q.Utilization)),
 		header: []string{"Flow", "Of the queue", "Of the bytes"},
-		note:   "A flow's part of the queue is what it has sent above its own mean rate since the link was last idle.",
+		note:   "A flow's part of the queue is what it has sent above its own mean rate since the link last idled.",
 	}
 	for _, c := range q.Culprits {
 		t.rows = append(t.rows, []string{c.Flow.Flow, flowShare(c.QueueShare), flowShare(c.ByteShare)})

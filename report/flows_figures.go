@@ -37,6 +37,8 @@ func flowQueueFigure(f *analysis.Flows) chart.Figure {
 	switch {
 	case !q.Bursty:
 		figure.Title = fmt.Sprintf("At %s load no flow makes the wait much longer than Poisson traffic's", load)
+	case q.CauseHost != nil:
+		figure.Title = fmt.Sprintf("At %s load one host makes %s of the queue, and no flow over %s", load, human.Percent(q.CauseHost.QueueShare), human.Percent(first.QueueShare))
 	case q.Cause == nil:
 		figure.Title = fmt.Sprintf("At %s load no flow makes over %s of the queue", load, human.Percent(first.QueueShare))
 	default:
@@ -134,12 +136,13 @@ func flowTailPanel(tail selfsim.TailResult, mean float64, x chart.Axis, empty st
 		law := chart.Curve(tail.XMin, last.X, 2, true, func(x float64) float64 { return atThreshold * math.Pow(x/tail.XMin, -tail.Alpha) })
 		panel.Series = append(panel.Series, chart.Series{Name: "Power law", Color: chart.Fitted, Style: chart.Line, Points: law})
 	}
-	if len(points) > 1 {
+	const enoughForAShape = 30
+	if len(points) > 1 && tail.Values >= enoughForAShape {
 		curve := chart.Curve(low, mean*math.Log(2*float64(tail.Values)), 60, true, func(x float64) float64 { return math.Exp(-x / mean) })
 		panel.Series = append(panel.Series, chart.Series{Name: "Exponential, same mean", Color: chart.Poisson, Style: chart.Dashed, Points: curve})
 	}
 	style := chart.Line
-	if len(points) < 30 {
+	if len(points) < enoughForAShape {
 		style = chart.LineDots
 	}
 	panel.Series = append(panel.Series, chart.Series{Name: "Trace", Color: chart.Trace, Style: style, Points: points})
