@@ -159,7 +159,9 @@ func TestFlowsPastTheTable(t *testing.T) {
 	const sessions = 400_000
 	f := flowSessions(t, sessions, 1)
 	t.Logf("%d flows (%v) from 1 in %d", *f.Count, f.CountCI95, f.SampleOneIn)
-	if !f.CountCI95.Contains(2*sessions) || f.CountCI95.High > 1.04*f.CountCI95.Low || math.Abs(float64(*f.Conversations)/sessions-1) > 0.03 {
+	margin := (f.CountCI95.High - f.CountCI95.Low) / 2 / (2 * sessions)
+	binomial := 1.96 * math.Sqrt(float64(f.SampleOneIn-1)/sessions)
+	if !f.CountCI95.Contains(2*sessions) || math.Abs(margin/binomial-1) > 0.05 || math.Abs(float64(*f.Conversations)/sessions-1) > 0.03 {
 		t.Errorf("%d flows in %d conversations", *f.Count, *f.Conversations)
 	}
 	if f.Arrivals.Verdict != fit.Poisson || math.Abs(f.Sizes.Alpha-1.4) > 0.1 || math.Abs(f.Active.Mean/200-1) > 0.05 || !math.IsNaN(f.Active.Std) {

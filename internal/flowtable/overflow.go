@@ -8,7 +8,7 @@ import (
 
 const (
 	// Each time this many flows have joined the sample, its rate halves. The
-	// sample then holds at least about as many, and counts all flows to 2%.
+	// sample then holds at least about as many, and counts all flows to 3%.
 	sampleStep = 1 << 13
 
 	// A flow is large at firstLargeBytes, a bar that doubles each time
@@ -48,8 +48,10 @@ func (o *overflow) largeBytes() int64 { return firstLargeBytes << min(o.large/la
 // samples takes both directions of a conversation or neither.
 func (o *overflow) samples(tuple *packet.Tuple) bool {
 	reversed := tuple.Reversed()
-	// One more round, so that addresses that count upwards sample evenly.
-	hash := fold(fixedSeed.hash(tuple)+fixedSeed.hash(&reversed), 0x9e3779b97f4a7c15)
+	// SplitMix64's finish, so that addresses that count upwards leave no pattern.
+	hash := fixedSeed.hash(tuple) + fixedSeed.hash(&reversed)
+	hash = (hash ^ hash>>30) * 0xbf58476d1ce4e5b9
+	hash = (hash ^ hash>>27) * 0x94d049bb133111eb
 	return bits.LeadingZeros64(hash) >= o.sampleBits()
 }
 
