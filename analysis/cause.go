@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/traceq/traceq/internal/human"
@@ -58,6 +59,10 @@ type Cause struct {
 	TimeScale *CauseTimeScale `json:"time_scale,omitzero"` // nil unless correlation matters
 
 	SampledPackets int `json:"sampled_packets"` // that were shuffled one by one
+
+	// Busier is the cause at a utilization of 0.5, given when there is an
+	// excess there and none on the trace's own, idler link.
+	Busier *Cause `json:"busier,omitzero"`
 }
 
 // A ShuffledWait is the mean wait over eight shuffles, with their range.
@@ -93,25 +98,58 @@ func causeStage(r *run) (*Cause, []trace.Warning, error) {
 		return unknownCause(), []trace.Warning{trace.Warningf("cause-few-packets",
 			"shuffling needs %d packets to show what causes the delay, and the trace has %d; use a longer capture", causeFewestPackets, s.Len())}, nil
 	}
-	c := &Cause{Utilization: causeUtilization, LinkRate: s.BitRate() / causeUtilization}
-	if own := s.BitRate() / float64(r.linkRate); own < 1 {
-		c.Utilization, c.LinkRate, c.OwnLink = own, float64(r.linkRate), true
+	own := s.BitRate() / float64(r.linkRate)
+	if own >= 1 {
+		own = 0
 	}
-	waits, err := shuffle.Measure(r.ctx, s, c.Utilization, r.opt.Seed)
+	c, err := causeAt(r, cmp.Or(own, causeUtilization))
 	if err != nil {
 		return nil, nil, err
+	}
+	if own > 0 {
+		c.OwnLink, c.LinkRate = true, float64(r.linkRate)
+		err = c.lookFurther(r)
+	}
+	if c.MeanWaitSeconds == 0 {
+		return c, []trace.Warning{trace.Warningf("cause-no-wait",
+			"no packet waits at %s load, so a shuffle keeps no share of the wait; give a slower --link-rate to see a queue", human.Percent(c.Utilization))}, err
+	}
+	return c, nil, err
+}
+
+func causeAt(r *run, utilization float64) (*Cause, error) {
+	waits, err := shuffle.Measure(r.ctx, r.link, utilization, r.opt.Seed)
+	if err != nil {
+		return nil, err
 	}
 	lengthSCV, _, err := modelSCVs(r)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	c.record(waits, lengthSCV, s.ArrivalRate())
-	c.explain(s)
-	if c.MeanWaitSeconds == 0 {
-		return c, []trace.Warning{trace.Warningf("cause-no-wait",
-			"no packet waits at %s load, so a shuffle keeps no share of the wait; give a slower --link-rate to see a queue", human.Percent(c.Utilization))}, nil
+	c := &Cause{Utilization: utilization, LinkRate: r.link.BitRate() / utilization}
+	c.record(waits, lengthSCV, r.link.ArrivalRate())
+	c.explain(r.link)
+	return c, nil
+}
+
+// lookFurther explains a busier link if the trace's own is too idle to show
+// an excess that the delay curve has.
+func (c *Cause) lookFurther(r *run) error {
+	if c.Verdict != CauseNoExcess || c.Utilization >= causeUtilization {
+		return nil
 	}
-	return c, nil, nil
+	curve, err := r.curveReplays.get()
+	if err != nil {
+		return err
+	}
+	if at := curve.points[int(causeUtilization*curveSteps)-1]; at.Replay.MeanWaitSeconds < causeLeastFactor*at.Models.MM1.MeanWaitSeconds {
+		return nil
+	}
+	busier, err := causeAt(r, causeUtilization)
+	if err == nil && busier.Shares != nil {
+		c.Busier = busier
+	}
+	return err
 }
 
 func unknownCause() *Cause {

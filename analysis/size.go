@@ -171,11 +171,11 @@ func (z *sizer) addMM1(ctx context.Context) error {
 	q, mm1 := z.question, newSizeMM1(z.store)
 	rate := float64(q.rate)
 	if q.sought() != SoughtBuffer {
-		rate = sizeRoundUp(mm1.linkRate(q.targets, q.buffer))
+		rate = mm1.linkRate(q.targets, q.buffer)
 	}
 	link := replay.Link{Rate: trace.BitRate(rate), Buffer: q.buffer}
 	if q.sought() != SoughtLinkRate {
-		bytes := sizeRoundUp(mm1.bufferBytes(q.lossTarget(), rate))
+		bytes := mm1.bufferBytes(q.lossTarget(), rate)
 		if math.IsNaN(bytes) {
 			return nil
 		}

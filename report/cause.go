@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -59,8 +60,11 @@ func causeSentence(c *analysis.Cause) string {
 	return fmt.Sprintf("at %s, %s of the wait beyond M/M/1's comes from %s", causeLoad(c), part, name)
 }
 
+// causeShown returns the cause that has something to explain, if one has.
+func causeShown(r *analysis.Result) *analysis.Cause { return cmp.Or(r.Cause.Busier, r.Cause) }
+
 func causeFindings(r *analysis.Result) []finding {
-	c := r.Cause
+	c := causeShown(r)
 	switch c.Verdict {
 	case analysis.CauseInsufficient:
 		return []finding{{label: "Cause unknown", text: "shuffling " + causeNeeds, minor: true}}
@@ -83,6 +87,9 @@ func causeFindings(r *analysis.Result) []finding {
 	}
 	label, _, _ := causeMain(c)
 	text := causeSentence(c)
+	if r.Cause.Busier != nil {
+		text = "no excess wait on this link; " + text
+	}
 	if len(rest) > 0 {
 		text += "; " + strings.Join(rest, ", ")
 	}
@@ -90,7 +97,7 @@ func causeFindings(r *analysis.Result) []finding {
 }
 
 func causeTables(r *analysis.Result) []table {
-	c := r.Cause
+	c := causeShown(r)
 	if c.Verdict == analysis.CauseInsufficient {
 		return nil
 	}
@@ -122,7 +129,7 @@ func causeTables(r *analysis.Result) []table {
 }
 
 func causeFigures(r *analysis.Result) []chart.Figure {
-	c := r.Cause
+	c := causeShown(r)
 	figure := chart.Figure{
 		Name:  "cause",
 		Title: "The cause of the delay cannot be shown",
@@ -137,7 +144,7 @@ func causeFigures(r *analysis.Result) []chart.Figure {
 		Y: chart.Axis{Label: "Mean wait", Unit: chart.Seconds, FromZero: true},
 	}
 	if c.Verdict != analysis.CauseInsufficient {
-		figure.Title = "At " + causeLoad(c) + " this traffic waits no longer than M/M/1 says, within chance"
+		figure.Title = "At " + causeLoad(c) + " this traffic does not wait clearly longer than M/M/1 says"
 		if c.Shares != nil {
 			figure.Title = "A" + causeSentence(c)[1:]
 		}

@@ -1,7 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/chart"
@@ -58,21 +61,32 @@ func curveDelayFigure(r *analysis.Result) chart.Figure {
 		figure.Title = "M/M/1 predicts this traffic's delay within a factor of 2, up to " + human.Percent(r.Prediction.MM1HoldsUpTo) + " load"
 		if at, off := curveTellingPoint(r); off {
 			figure.Title = fmt.Sprintf("At %s load this traffic meets %s delay than M/M/1 predicts", human.Percent(at.Utilization), curveTimes(curveExcess(at)))
-			curveMarkGap(&panel, at)
+			curveMarkGaps(&panel, r.DelayCurve, at)
 		}
 	}
 	figure.Panels = []chart.Panel{panel}
 	return figure
 }
 
-// curveMarkGap joins the trace to M/M/1 at one load, and gives both in seconds.
-func curveMarkGap(panel *chart.Panel, at analysis.CurvePoint) {
-	replayed := trace.Point{X: at.Utilization, Y: at.Replay.MeanDelaySeconds / at.MeanServiceSeconds}
-	mm1 := trace.Point{X: at.Utilization, Y: at.Models.MM1.MeanDelaySeconds / at.MeanServiceSeconds}
-	panel.Series = append([]chart.Series{{Color: chart.Guide, Style: chart.Dotted, Points: []trace.Point{mm1, replayed}}}, panel.Series...)
-	panel.Notes = []chart.Note{
-		{At: replayed, Color: chart.Trace, Text: human.Seconds(at.Replay.MeanDelaySeconds) + " at " + human.BitRate(at.LinkRate)},
-		{At: mm1, Color: chart.Poisson, Text: human.Seconds(at.Models.MM1.MeanDelaySeconds)},
+// curveMarkGaps joins the trace to M/M/1 at the load that the title names, with
+// both in seconds, and where they lie farthest apart if that says more.
+func curveMarkGaps(panel *chart.Panel, curve []analysis.CurvePoint, at analysis.CurvePoint) {
+	const apart, wider = 0.19, 1.3 // in utilization, so that labels clear each other; and as a ratio
+	factor := func(p analysis.CurvePoint) float64 { return max(curveExcess(p), 1/curveExcess(p)) }
+	mark := func(p analysis.CurvePoint) (replayed, mm1 trace.Point) {
+		replayed = trace.Point{X: p.Utilization, Y: p.Replay.MeanDelaySeconds / p.MeanServiceSeconds}
+		mm1 = trace.Point{X: p.Utilization, Y: p.Models.MM1.MeanDelaySeconds / p.MeanServiceSeconds}
+		panel.Series = slices.Insert(panel.Series, 0, chart.Series{Color: chart.Guide, Style: chart.Dotted, Points: []trace.Point{mm1, replayed}})
+		panel.Notes = append(panel.Notes, chart.Note{At: trace.Point{X: p.Utilization, Y: math.Sqrt(replayed.Y * mm1.Y)}, Text: human.Number(factor(p)) + "×"})
+		return replayed, mm1
+	}
+	replayed, mm1 := mark(at)
+	panel.Notes = append(panel.Notes,
+		chart.Note{At: replayed, Color: chart.Trace, Text: human.Seconds(at.Replay.MeanDelaySeconds) + " at " + human.BitRate(at.LinkRate)},
+		chart.Note{At: mm1, Color: chart.Poisson, Text: human.Seconds(at.Models.MM1.MeanDelaySeconds)})
+	widest := slices.MaxFunc(curve[1:len(curve)-1], func(a, b analysis.CurvePoint) int { return cmp.Compare(factor(a), factor(b)) })
+	if math.Abs(widest.Utilization-at.Utilization) > apart && factor(widest) > wider*factor(at) {
+		mark(widest)
 	}
 }
 
@@ -106,6 +120,7 @@ func curveMissFigure(r *analysis.Result) chart.Figure {
 	if len(r.DelayCurve) > 0 {
 		figure.Title = fmt.Sprintf("The recommended model misses the wait by a typical factor of %s, M/M/1 by %s",
 			human.Number(curveMiss(p, p.Best).TypicalFactor), human.Number(curveMiss(p, "mm1").TypicalFactor))
+		ratios.Y.Min, ratios.Y.Max = curveRatioRange(p)
 		twofold := trace.Interval{Low: 0.5, High: 2}
 		ratios.Series = []chart.Series{{Color: chart.Guide, Style: chart.Band, Points: []trace.Point{{X: 0, Y: 1}, {X: 1, Y: 1}}, Ranges: []trace.Interval{twofold, twofold}}}
 	}
@@ -115,7 +130,7 @@ func curveMissFigure(r *analysis.Result) chart.Figure {
 		for i, ratio := range miss.Ratios {
 			line.Points = append(line.Points, trace.Point{X: r.DelayCurve[i].Utilization, Y: ratio})
 		}
-		if miss.Model == "mg1" { // it often lies on M/M/1 or M/D/1
+		if miss.Model == "mg1" {
 			line.Style = chart.Dashed
 		}
 		ratios.Series = append(ratios.Series, line)
@@ -125,6 +140,27 @@ func curveMissFigure(r *analysis.Result) chart.Figure {
 			chart.Series{Color: color, Points: []trace.Point{{X: 1, Y: at.Y}, at}},
 			chart.Series{Color: color, Style: chart.Dots, Points: []trace.Point{at}})
 	}
+	// M/G/1 often lies on M/M/1 or M/D/1, so it is dashed and drawn last.
+	if i := slices.IndexFunc(ratios.Series, func(s chart.Series) bool { return s.Style == chart.Dashed }); i >= 0 {
+		mg1 := ratios.Series[i]
+		ratios.Series = append(slices.Delete(ratios.Series, i, i+1), mg1)
+	}
 	figure.Panels = []chart.Panel{ratios, ranks}
 	return figure
+}
+
+// curveRatioRange lets Norros's model run off the panel: it can be a
+// trillionfold off, which would flatten the others.
+func curveRatioRange(p *analysis.Prediction) (low, high float64) {
+	const margin, farthest = 1.5, 100
+	low, high = 0.5, 2
+	for _, miss := range p.Ranking {
+		for _, ratio := range miss.Ratios {
+			if miss.Model == "norros" {
+				ratio = min(max(ratio, 1.0/farthest), farthest)
+			}
+			low, high = min(low, ratio), max(high, ratio)
+		}
+	}
+	return low / margin, high * margin
 }

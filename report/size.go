@@ -41,17 +41,27 @@ func sizeBytes(bytes float64) string {
 	return sizeExact(bytes, human.Bytes(bytes), trace.ParseBytes, "B")
 }
 
-// sizeBought writes what was sought, and not what was given.
-func sizeBought(s *analysis.Size, rate, bytes float64) string {
+// sizeBought writes the answer itself, which must hold as written.
+func sizeBought(s *analysis.Size) string {
+	return sizeSought(s, s.LinkRate, s.BufferBytes, sizeRate, sizeBytes)
+}
+
+// sizeBeside writes what stands beside the answer, to three digits.
+func sizeBeside(s *analysis.Size, rate, bytes float64) string {
+	return sizeSought(s, rate, bytes, human.BitRate, human.Bytes)
+}
+
+// sizeSought writes what was sought, and not what was given.
+func sizeSought(s *analysis.Size, rate, bytes float64, asRate, asBytes func(float64) string) string {
 	switch {
 	case math.IsNaN(rate + bytes):
 		return "no answer"
 	case s.Sought == analysis.SoughtLinkRate:
-		return sizeRate(rate)
+		return asRate(rate)
 	case s.Sought == analysis.SoughtBuffer:
-		return sizeBytes(bytes)
+		return asBytes(bytes)
 	}
-	return sizeRate(rate) + " with a buffer of " + sizeBytes(bytes)
+	return asRate(rate) + " with a buffer of " + asBytes(bytes)
 }
 
 func sizeTargets(s *analysis.Size) string {
@@ -83,7 +93,7 @@ func sizeAnswer(s *analysis.Size) finding {
 	if s.Replay.Utilization > 0 {
 		load = ", at " + human.Percent(s.Replay.Utilization) + " load"
 	}
-	bought := sizeBought(s, s.LinkRate, s.BufferBytes)
+	bought := sizeBought(s)
 	switch {
 	case s.Sought == analysis.SoughtBuffer:
 		drain := human.Seconds(8 * s.BufferBytes / s.LinkRate)
@@ -112,7 +122,7 @@ func sizeFindings(r *analysis.Result) []finding {
 			label = "M/M/1 would do"
 		}
 		findings = append(findings, finding{label: label, text: fmt.Sprintf("it would buy %s, where this traffic meets %s",
-			sizeBought(s, mm1.LinkRate, mm1.BufferBytes), sizeMeets(s, mm1.Replay))})
+			sizeBeside(s, mm1.LinkRate, mm1.BufferBytes), sizeMeets(s, mm1.Replay))})
 	}
 	if low, high := s.PartRange(); !math.IsNaN(low) {
 		format := human.BitRate
@@ -123,7 +133,7 @@ func sizeFindings(r *analysis.Result) []finding {
 	}
 	if g := s.Growth; g != nil {
 		findings = append(findings, finding{label: human.Number(g.Factor) + "× the load", text: fmt.Sprintf("%s as more independent users; %s as the same users sending faster",
-			sizeBought(s, g.MoreUsers.LinkRate, g.MoreUsers.BufferBytes), sizeBought(s, g.Faster.LinkRate, g.Faster.BufferBytes))})
+			sizeBeside(s, g.MoreUsers.LinkRate, g.MoreUsers.BufferBytes), sizeBeside(s, g.Faster.LinkRate, g.Faster.BufferBytes))})
 	}
 	if b := s.TokenBucket; b != nil {
 		findings = append(findings, finding{label: "Token bucket", text: fmt.Sprintf("a rate of %s with a burst of %s passes every packet at once", sizeRate(b.Rate), sizeBytes(b.BurstBytes))})
@@ -165,8 +175,9 @@ func sizeLinksTable(s *analysis.Size) table {
 		}
 		t.rows = append(t.rows, row)
 	}
-	add("Link rate", func(l analysis.SizedLink) string { return sizeRate(l.LinkRate) })
-	add("Buffer", func(l analysis.SizedLink) string { return sizeBytes(l.BufferBytes) })
+	add("Link rate", func(l analysis.SizedLink) string { return human.BitRate(l.LinkRate) })
+	add("Buffer", func(l analysis.SizedLink) string { return human.Bytes(l.BufferBytes) })
+	t.rows[0][1], t.rows[1][1] = sizeRate(s.LinkRate), sizeBytes(s.BufferBytes)
 	add("Utilization", func(l analysis.SizedLink) string { return human.Percent(l.Replay.Utilization) })
 	add("Mean delay", func(l analysis.SizedLink) string { return human.Seconds(l.Replay.MeanDelaySeconds) })
 	add("p99 delay", func(l analysis.SizedLink) string { return human.Seconds(l.Replay.P99DelaySeconds) })

@@ -26,9 +26,9 @@ func sizeFigures(r *analysis.Result) []chart.Figure {
 	if !s.Met {
 		return []chart.Figure{figure}
 	}
-	figure.Title = fmt.Sprintf("For %s this traffic needs %s", sizeTargets(s), sizeBought(s, s.LinkRate, s.BufferBytes))
+	figure.Title = fmt.Sprintf("For %s this traffic needs %s", sizeTargets(s), sizeBought(s))
 	if s.MM1.Replay != nil {
-		figure.Title += "; M/M/1 says " + sizeBought(s, s.MM1.LinkRate, s.MM1.BufferBytes)
+		figure.Title += "; M/M/1 says " + sizeBeside(s, s.MM1.LinkRate, s.MM1.BufferBytes)
 	}
 	loss := human.Percent(s.TradeOffLoss) + " loss"
 	figure.Panels[0].Series = []chart.Series{
