@@ -144,6 +144,9 @@ func (b *modelBasis) warnings() []trace.Warning {
 		return []trace.Warning{trace.Warningf("models-no-gap-variance", "the trace has too few gaps for Kingman's and Norros's models; use a longer capture")}
 	case math.IsNaN(b.hurst):
 		return []trace.Warning{trace.Warningf("models-no-hurst", "the trace is too short or too even to give Norros's model an H; use the other models, or a longer capture")}
+	case b.hurst == norrosHighestH:
+		return []trace.Warning{trace.Warningf("models-hurst-near-one",
+			"bytes per bin give an H of %v or more, as a shifting level does, and Norros's model then predicts boundless waits; use the recommended model", norrosHighestH)}
 	}
 	return nil
 }

@@ -16,14 +16,13 @@ import (
 // have the variance bitVariance × t²ᴴ.
 type norrosTraffic struct{ hurst, bitVariance float64 }
 
+// Fractional Brownian traffic has H from ½; towards 1 its wait is unbounded.
+const norrosLowestH, norrosHighestH = 0.5, 0.95
+
 // fitNorros takes H from the variance of bytes per bin, since that is the law
 // that the model extends, and the variance from the middle of H's scales.
 func fitNorros(ctx context.Context, s *trace.Store) (norrosTraffic, error) {
-	const (
-		bins = 1 << 13
-		// Fractional Brownian traffic has H from ½; towards 1 its wait is unbounded.
-		lowestH, highestH = 0.5, 0.95
-	)
+	const bins = 1 << 13
 	unknown := norrosTraffic{math.NaN(), math.NaN()}
 	counts, err := estimate.CountPerBin(ctx, s, estimate.BinWidth(s, min(bins, s.Len())))
 	if err != nil {
@@ -33,7 +32,7 @@ func fitNorros(ctx context.Context, s *trace.Store) (norrosTraffic, error) {
 	if math.IsNaN(fitted.H) {
 		return unknown, nil
 	}
-	hurst := min(max(fitted.H, lowestH), highestH)
+	hurst := min(max(fitted.H, norrosLowestH), norrosHighestH)
 	size := max(int(math.Sqrt(fitted.Fitted.Low*fitted.Fitted.High)), 1)
 	bits := make([]float64, len(counts.Bytes)/size)
 	for i := range bits {

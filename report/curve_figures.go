@@ -121,6 +121,10 @@ func curveMissFigure(r *analysis.Result) chart.Figure {
 		figure.Title = fmt.Sprintf("The recommended model misses the wait by a typical factor of %s, M/M/1 by %s",
 			human.Number(curveMiss(p, p.Best).TypicalFactor), human.Number(curveMiss(p, "mm1").TypicalFactor))
 		ratios.Y.Min, ratios.Y.Max = curveRatioRange(p)
+		// Norros's model alone may lie beyond this.
+		if most := 100 * curveMiss(p, "md1").WorstFactor; p.Ranking[len(p.Ranking)-1].TypicalFactor > most {
+			ranks.X.Min, ranks.X.Max = 0.8, most
+		}
 		twofold := trace.Interval{Low: 0.5, High: 2}
 		ratios.Series = []chart.Series{{Color: chart.Guide, Style: chart.Band, Points: []trace.Point{{X: 0, Y: 1}, {X: 1, Y: 1}}, Ranges: []trace.Interval{twofold, twofold}}}
 	}

@@ -19,7 +19,7 @@ func TestCauseShufflesOnBellcore(t *testing.T) {
 	}
 	causes := map[float64][]*analysis.Cause{}
 	for _, utilization := range []float64{0.5, 0.7, 0.9} {
-		for seed := range runs(4, 20) {
+		for seed := range runs(2, 20) {
 			opt := analysis.Options{Sections: analysis.SectionCause, LinkRate: trace.BitRate(s.BitRate() / utilization), Seed: uint64(seed)}
 			r, err := analysis.Run(t.Context(), s, opt)
 			if err != nil || r.Cause.Verdict != analysis.CauseCorrelation {

@@ -26,10 +26,17 @@ func TestSizingOnRealTracesIsTight(t *testing.T) {
 			{analysis.SizeOptions{Targets: []replay.Target{loss}}, 2 * s.BitRate()},
 		} {
 			r, err := analysis.RunSize(t.Context(), s, analysis.Options{LinkRate: trace.BitRate(question.rate)}, question.SizeOptions)
-			if err != nil || !r.Size.Met {
-				t.Fatalf("%s, %v: %+v, error %v", name, question, r.Size, err)
+			if err != nil {
+				t.Fatal(err)
 			}
 			size := r.Size
+			// One tick of this clock holds more than the buffer, at any link rate.
+			hopeless := name == "captures/coarse-clock.dmp.gz" && question.Buffer.Bytes > 0
+			if size.Met == hopeless || (size.Reason != "") != hopeless {
+				t.Fatalf("%s, %v: met is %v, and the reason %q", name, question, size.Met, size.Reason)
+			} else if hopeless {
+				continue
+			}
 			meets := func(rateShare, bufferShare float64) bool {
 				link := replay.Link{Rate: trace.BitRate(rateShare * size.LinkRate), Buffer: question.Buffer}
 				if size.Sought != analysis.SoughtLinkRate {
