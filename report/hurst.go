@@ -114,19 +114,21 @@ func hurstFindings(r *analysis.Result) []finding {
 	if h.Of == "bytes" {
 		findings[0].text = "for bytes, " + findings[0].text
 	}
-	if h.Cycle != nil && h.Cause != selfsim.SlowCycle {
-		rhythm := finding{label: "Periodic", minor: true,
-			text: fmt.Sprintf("with a period of %s, which holds %s of the variance", hurstSpan(h, h.Cycle.Period), hurstShare(h.Cycle.Share))}
-		if h.Cycle.Share >= dominant && (h.Verdict == selfsim.ShortRange || h.Verdict == selfsim.InsufficientData) {
-			rhythm.minor, findings[0].minor = false, true
-			return []finding{rhythm, findings[0]}
-		}
-		findings = append(findings, rhythm)
+	if h.Cycle == nil {
+		return findings
 	}
+	rhythm := finding{label: "Periodic", text: "with a period of " + hurstSpan(h, h.Cycle.Period)}
+	if h.Cycle.Share >= dominant && (h.Verdict == selfsim.ShortRange || h.Verdict == selfsim.InsufficientData) {
+		findings[0].minor = true
+		return []finding{rhythm, findings[0]}
+	}
+	if h.Cause == selfsim.SlowCycle {
+		rhythm.minor = true
+		return append(findings, rhythm)
+	}
+	findings[0].text += "; also periodic, " + rhythm.text
 	return findings
 }
-
-func hurstShare(share float64) string { return human.Percent(max(0.01, math.Round(100*share)/100)) }
 
 func hurstTables(r *analysis.Result) []table {
 	h := r.Hurst

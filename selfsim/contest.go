@@ -18,21 +18,22 @@ type modelFit struct {
 	parameter float64
 	plausible trace.Interval // the parameters that the data do not reject
 	deviance  float64
-	adequate  bool // whether it fits as a true model would
-	emerges   int  // the first octave in which the model outweighs the noise
+	adequate  bool    // whether it fits as a true model would
+	noise     float64 // the variance of the white noise
+	emerges   int     // the first octave in which the model outweighs the noise
 }
 
 // deviance returns twice the log likelihood by which white noise plus
-// weight × shape falls short of a perfect fit. The shape counts as 1 at the
-// first octave.
-func deviance(octaves []octave, expected *shape, noise, weight float64) float64 {
+// weight × shape falls short of a perfect fit, when both are multiplied by the
+// best factor. The shape counts as 1 at the first octave.
+func deviance(octaves []octave, expected *shape, noise, weight float64) (deviance, factor float64) {
 	var total, ratios, logs float64
 	for _, o := range octaves {
 		freedom := 1 / (1/o.freedom + modelSlack*modelSlack/2)
 		ratio := o.variance / (noise + weight*expected[o.j]/expected[octaves[0].j])
 		total, ratios, logs = total+freedom, ratios+freedom*ratio, logs+freedom*math.Log(ratio)
 	}
-	return total*math.Log(ratios/total) - logs
+	return total*math.Log(ratios/total) - logs, ratios / total
 }
 
 // fitWithNoise fits each member of a family, with as much white noise as suits it.
@@ -43,10 +44,14 @@ func fitWithNoise(octaves []octave, models family) modelFit {
 	deviances := make([]float64, len(models))
 	for i := range models {
 		expected := &models[i].shape
-		cost := func(logWeight float64) float64 { return deviance(octaves, expected, 1, math.Exp(logWeight)) }
+		cost := func(logWeight float64) float64 {
+			cost, _ := deviance(octaves, expected, 1, math.Exp(logWeight))
+			return cost
+		}
 		logWeight := minimize(-4-math.Log(expected[last]/expected[first]), 6, 0.01, cost)
-		if deviances[i] = cost(logWeight); deviances[i] < best.deviance {
-			best.parameter, best.deviance, best.emerges = models[i].parameter, deviances[i], first
+		var noise float64
+		if deviances[i], noise = deviance(octaves, expected, 1, math.Exp(logWeight)); deviances[i] < best.deviance {
+			best.parameter, best.deviance, best.noise, best.emerges = models[i].parameter, deviances[i], noise, first
 			for best.emerges < last && math.Exp(logWeight)*expected[best.emerges] < expected[first] {
 				best.emerges++
 			}
@@ -71,7 +76,8 @@ type contest struct {
 func newContest(octaves []octave) contest {
 	c := contest{octaves: octaves, long: fitWithNoise(octaves, longMemory()), short: fitWithNoise(octaves, shortMemory()), pure: math.Inf(1)}
 	for _, m := range longMemory() {
-		c.pure = min(c.pure, deviance(octaves, &m.shape, 0, 1))
+		cost, _ := deviance(octaves, &m.shape, 0, 1)
+		c.pure = min(c.pure, cost)
 	}
 	return c
 }

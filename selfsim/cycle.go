@@ -135,11 +135,12 @@ func (s *sample) mayBeBeat(l line) bool {
 // harmonicNumber returns which multiple a line is of the slowest strong line
 // that it is a multiple of.
 func harmonicNumber(strongest line, lines []line) float64 {
-	const strong, highest, tolerance = 0.1, 32, 0.25
+	// A real clock wanders, so the tolerance grows with the number of cycles.
+	const strong, highest, tolerance, wander = 0.05, 32, 0.25, 0.005
 	for _, l := range lines {
 		multiple := math.Round(strongest.cycles / l.cycles)
 		if l.variance > strong*strongest.variance && multiple >= 1 && multiple <= highest &&
-			math.Abs(strongest.cycles/multiple-l.cycles) < tolerance {
+			math.Abs(strongest.cycles/multiple-l.cycles) < tolerance+wander*l.cycles {
 			return multiple
 		}
 	}

@@ -93,12 +93,18 @@ func (s *sample) longestStandstill() float64 {
 	return float64(longest) / float64(len(s.x))
 }
 
-// looksSummed reports whether the series never falls, or is as smooth as a
-// random walk at its fine scales.
+// looksSummed reports whether the series never falls, or else moves by steps
+// that are tiny beside its range and has no noise of its own at fine scales.
 func (s *sample) looksSummed() bool {
-	const summedH, fineOctaves = 1.15, 6
-	fine := s.octaves()[:min(fineOctaves, len(s.octaves()))]
-	return s.events == 0 && (slices.IsSorted(s.x) || fitSlope(fine).h > summedH)
+	// A random walk of n values has a mean squared step of about 6/n of its variance.
+	const smallStep, walkStep, fineOctaves = 0.06, 24, 6
+	if s.events > 0 {
+		return false
+	}
+	n := len(s.x)
+	step := math.Pow(floats.Distance(s.x[1:], s.x[:n-1], 2), 2) / float64(n)
+	return slices.IsSorted(s.x) ||
+		step < max(smallStep, walkStep/float64(n)) && fitSlope(s.octaves()[:min(fineOctaves, len(s.octaves()))]).h > 1
 }
 
 // smootherThanPoisson reports whether counts vary less than half as much as a
@@ -106,7 +112,7 @@ func (s *sample) looksSummed() bool {
 // such counts show comes from clockwork meeting the edges of bins.
 func (s *sample) smootherThanPoisson(octaves []octave) bool {
 	const slowest = 8
-	limit := s.level * s.level * float64(len(s.x)) / float64(s.events) / 2
+	limit := s.poissonVariance() / 2
 	return s.events > 0 && floats.Sum(s.spectrum().power[1:1+slowest])/slowest < limit &&
 		!slices.ContainsFunc(octaves, func(o octave) bool { return o.variance >= limit })
 }

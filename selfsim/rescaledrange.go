@@ -21,14 +21,14 @@ func RescaledRange(series []float64, opt Options) Estimate {
 }
 
 func rescaledRange(s *sample) Estimate {
-	const smallest, fewestRanges, discreteness, lowest = 8, 4, 0.93, 0
+	const smallest, preferredStart, fewestRanges, discreteness, lowest = 8, 16, 4, 0.93, 0
 	var points []trace.Point
 	for size := smallest; size*fewestRanges <= len(s.x); size *= 2 {
 		if ratio := meanRescaledRange(s.x, size); ratio > 0 {
 			points = append(points, trace.Point{X: float64(size), Y: ratio})
 		}
 	}
-	return fitLaw(s, points, 4*s.startAt(4), func(h, size float64) float64 {
+	return fitLaw(s, points, max(s.finest, min(preferredStart, s.scaleOf(fewestBlocks))), func(h, size float64) float64 {
 		return math.Log(math.Pow(size, h)-discreteness) - logMeanLoss(h, size)/2
 	}, lowest, spread{0.4, 0.55})
 }

@@ -112,6 +112,11 @@ func (s *sample) startAt(preferred int) int {
 	return max(s.finest, min(preferred, s.scaleOf(4*fewestBlocks)))
 }
 
+// poissonVariance returns the variance that Poisson counts of the same mean would have.
+func (s *sample) poissonVariance() float64 {
+	return s.level * s.level * float64(len(s.x)) / float64(s.events)
+}
+
 // blocks returns how many blocks of the given scale the series holds.
 func (s *sample) blocks(scale float64) float64 { return float64(len(s.x)) / scale }
 

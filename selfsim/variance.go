@@ -31,7 +31,7 @@ func aggregatedVariance(s *sample) Estimate {
 	return fitLaw(s, points, s.startAt(preferredStart), func(h, size float64) float64 {
 		k := math.Floor(s.blocks(size))
 		return (2*h-2)*math.Log(size) + logMeanLoss(h, k) + math.Log(k/(k-1))
-	}, lowestH, spread{0.65, 1.2})
+	}, lowestH, spread{0.75, 1.9})
 }
 
 // negligible is a variance, relative to the series' own, that is only rounding.

@@ -100,8 +100,10 @@ func (s *sample) judgeDeterministic(slowCycle bool) finding {
 
 func (e evidence) judgeMemory() finding {
 	plain, robust := e.fit(e.all, 1), e.fit(e.trimmed, 1)
-	if bursts, ok := e.shortMemoryFit(); ok && (plain.h > weakH || bursts.plausible.Low > 1) {
-		return e.judgeBursts(bursts)
+	if bursts, ok := e.shortMemoryFit(); ok && (!plain.lacksMemory() || bursts.plausible.Low > 1) {
+		if f, ok := e.judgeBursts(bursts); ok {
+			return f
+		}
 	}
 	switch {
 	case e.drifts(fitSlope(from(e.trimmed, plain.start))) && e.drifts(fitSlope(from(e.trimmed, e.start))), plain.ci95.Low > 1 && plain.h > steepH:
@@ -126,17 +128,22 @@ func (e evidence) shortMemoryFit() (modelFit, bool) {
 }
 
 // judgeBursts tells bursts, which a record holds many of, from shifts of level.
-func (e evidence) judgeBursts(bursts modelFit) finding {
+// It has no answer if the diagram keeps rising where bursts would level off.
+func (e evidence) judgeBursts(bursts modelFit) (finding, bool) {
 	// The diagram is level from about 16 correlation times on.
 	const manyBursts, levelFrom = 64, 16
+	cause := e.driftCause()
 	if e.blocks(bursts.parameter) < manyBursts {
-		return finding{NonStationary, e.driftCause(), e.underDrift()}
+		return finding{NonStationary, cause, e.underDrift()}, true
 	}
 	level := e.fit(e.all, octaveOf(int(levelFrom*bursts.parameter))+1)
-	if e.drifts(fitSlope(from(e.all, level.start))) {
-		return finding{NonStationary, e.driftCause(), level}
+	switch {
+	case cause == LevelShift && level.start > e.start:
+		return finding{NonStationary, cause, e.underDrift()}, true
+	case cause != Wandering || e.drifts(fitSlope(from(e.all, level.start))):
+		return finding{NonStationary, cause, level}, true
 	}
-	return finding{ShortRange, ShortBursts, level}
+	return finding{ShortRange, ShortBursts, level}, level.ci95.Low <= 0.5 || level.h <= weakH
 }
 
 // persists reports whether H is clearly above 0.5, is so without the largest
@@ -160,7 +167,11 @@ func (e evidence) fit(octaves []octave, finest int) scaling {
 	start := min(max(finest, e.firstStart()), e.lastStart())
 	for latest := min(octaveOf(e.scaleOf(4*fewestBlocks)), e.lastStart()); start < latest; start++ {
 		line, moved, byChance := slopeAndShift(from(octaves, start))
-		if line.straightness > significance && moved <= steady*byChance {
+		bends := line.straightness < significance || moved > steady*byChance
+		if e.events > 0 { // real traffic is never quite straight, so only a lasting change of slope counts
+			bends = moved > countsError+byChance
+		}
+		if !bends {
 			break
 		}
 	}
@@ -209,7 +220,13 @@ func (e evidence) underDrift() scaling {
 // as the Poisson scatter of packets around a long-range dependent rate, if
 // that model fits and the noise is evident.
 func (e evidence) aboveNoise(plain scaling) scaling {
+	// Counts have more noise than Poisson's only from structure of their own,
+	// which would not be white.
+	const mostNoise = 1.3
 	long := e.wide.long
+	if e.events > 0 && long.noise > mostNoise*e.poissonVariance() {
+		return plain
+	}
 	if !long.adequate || e.wide.pure-long.deviance < decisive || long.parameter >= 1 {
 		return plain
 	}

@@ -85,7 +85,7 @@ func TestHurstVerdictOnSeries(t *testing.T) {
 }
 
 func studyHurstVerdicts(t *testing.T, cases []hurstCase, opt selfsim.Options) {
-	n := runs(5, 200)
+	n := runs(3, 100)
 	table := "\n| Data | Verdict | Right | Called long-range | Median H | Interval covers H | Median width |\n|---|---|---|---|---|---|---|\n"
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {

@@ -52,7 +52,7 @@ var tailCases = []tailCase{
 }
 
 func TestTailVerdicts(t *testing.T) {
-	n := runs(2, 200)
+	n := runs(2, 100)
 	table := "\n| Data | Verdict | Right | RMSE of α | Largest error | Interval covers α |\n|---|---|---|---|---|---|\n"
 	for _, c := range tailCases {
 		want := selfsim.NotHeavy

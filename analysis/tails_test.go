@@ -1,0 +1,63 @@
+package analysis
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/traceq/traceq/selfsim"
+	"github.com/traceq/traceq/synth"
+)
+
+func TestTailsOfPoissonMatchTheirReference(t *testing.T) {
+	for _, tick := range []time.Duration{0, time.Millisecond} {
+		s := hurstTraffic(t, synth.Traffic{Packets: 100_000, Tick: tick, Lengths: synth.ConstantLengths{}})
+		tails := hurstRun(t, s, Options{Sections: SectionTails, Figures: true}).Tails
+		for name, tail := range tails.All {
+			if tail.Verdict != selfsim.NotHeavy {
+				t.Errorf("tick %v: %s are %s: %s", tick, name, tail.Verdict, tail.Reason)
+			}
+		}
+		for i, want := range tails.BurstSize.Poisson.CCDF[:5] {
+			if got := tails.BurstSize.CCDF[i]; got.X != want.X || math.Abs(got.Y-want.Y) > 0.01 {
+				t.Errorf("tick %v: burst sizes have %v, Poisson's should have %v", tick, got, want)
+			}
+		}
+	}
+}
+
+func TestTailsOfAnOnOffSource(t *testing.T) {
+	const onAlpha, offAlpha = 1.4, 1.7
+	random := rand.New(rand.NewPCG(1, 1))
+	var now, left int64
+	s := hurstTimes(t, 600_000, func(int64) int64 {
+		if left == 0 {
+			left = int64(math.Round(8 * math.Exp(random.ExpFloat64()/onAlpha)))
+			now += int64(20e6 * math.Exp(random.ExpFloat64()/offAlpha))
+		}
+		now, left = now+1e6, left-1
+		return now
+	})
+	tails := hurstRun(t, s, Options{Sections: SectionTails}).Tails
+	for tail, alpha := range map[*Tail]float64{tails.BurstSize: onAlpha, tails.OnPeriod: onAlpha, tails.OffPeriod: offAlpha, tails.Interarrival: offAlpha} {
+		if tail.Verdict != selfsim.Heavy || math.Abs(tail.Alpha-alpha) > 0.12 {
+			t.Errorf("%s (%s), α = %.2f above %v %s; want %v", tail.Verdict, tail.Reason, tail.Alpha, tail.XMin, tail.Unit, alpha)
+		}
+	}
+	if implied := tails.OnPeriod.ImpliedH; implied == nil || math.Abs(*implied-tails.Measured.H) > 0.15 {
+		t.Errorf("on periods imply %v, measured %+v", implied, tails.Measured)
+	}
+}
+
+func BenchmarkTailsStage(b *testing.B) {
+	r := newRun(b.Context(), hurstTraffic(b, synth.Traffic{Arrivals: synth.OnOff{}, Packets: 10_000_000}), Options{})
+	if _, err := r.hurst.get(); err != nil {
+		b.Fatal(err)
+	}
+	for b.Loop() {
+		if _, _, err := tailsStage(r); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
