@@ -136,7 +136,7 @@ func (t *Tails) warnings() []trace.Warning {
 
 // addPoisson gives the quantities that have a closed form under Poisson
 // arrivals. Gaps are exponential. A burst ends at each gap with one fixed
-// chance, so sizes are geometric, and off periods exceed the burst gap by an
+// chance, so sizes are geometric (nearly so on a coarse clock), and off periods exceed the burst gap by an
 // exponential.
 func (t *Tails) addPoisson(s *trace.Store, bursts estimate.Bursts) {
 	rate := s.ArrivalRate()

@@ -19,9 +19,14 @@ func TestTailsOfPoissonMatchTheirReference(t *testing.T) {
 				t.Errorf("tick %v: %s are %s: %s", tick, name, tail.Verdict, tail.Reason)
 			}
 		}
-		for i, want := range tails.BurstSize.Poisson.CCDF[:5] {
-			if got := tails.BurstSize.CCDF[i]; got.X != want.X || math.Abs(got.Y-want.Y) > 0.01 {
-				t.Errorf("tick %v: burst sizes have %v, Poisson's should have %v", tick, got, want)
+		// The share of gaps that end a burst is exact on any clock; the geometric law only on a fine one.
+		sizes := tails.BurstSize
+		if got, want := float64(sizes.Total)/float64(s.Len()), 1-sizes.Poisson.CCDF[1].Y; math.Abs(got-want) > 0.005 {
+			t.Errorf("tick %v: %.3f of gaps end a burst, want %.3f", tick, got, want)
+		}
+		for i, want := range sizes.Poisson.CCDF[:5] {
+			if got := sizes.CCDF[i]; tick == 0 && (got.X != want.X || math.Abs(got.Y-want.Y) > 0.01) {
+				t.Errorf("burst sizes have %v, Poisson's should have %v", got, want)
 			}
 		}
 	}
@@ -34,7 +39,7 @@ func TestTailsOfAnOnOffSource(t *testing.T) {
 	s := hurstTimes(t, 600_000, func(int64) int64 {
 		if left == 0 {
 			left = int64(math.Round(8 * math.Exp(random.ExpFloat64()/onAlpha)))
-			now += int64(20e6 * math.Exp(random.ExpFloat64()/offAlpha))
+			now += int64(20e6*math.Exp(random.ExpFloat64()/offAlpha)) - 1e6
 		}
 		now, left = now+1e6, left-1
 		return now

@@ -38,13 +38,13 @@ func SampleBursts(ctx context.Context, s *trace.Store, opt BurstOptions) (Bursts
 		limit = (s.Last() - s.First()) / int64(max(1, s.Len()-1))
 	}
 	limit -= limit % s.Tick()
-	gaps, lengths := newThinner(opt.Seed, 1), newThinner(opt.Seed, 2)
-	sizes, on, off := newThinner(opt.Seed, 3), newThinner(opt.Seed, 4), newThinner(opt.Seed, 5)
+	gaps, lengths := newThinner(s.Len(), opt.Seed, 1), newThinner(s.Len(), opt.Seed, 2)
+	sizes, on, off := newThinner(s.Len(), opt.Seed, 3), newThinner(s.Len(), opt.Seed, 4), newThinner(s.Len(), opt.Seed, 5)
+	gaps.expect(s.Len() - 1)
+	lengths.expect(s.Len())
 	start, previous, size := s.First(), s.First(), int64(0)
 	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
-		for _, length := range b.Lengths {
-			lengths.add(int64(length))
-		}
+		lengths.addAll(b.Lengths)
 		times := b.Times
 		if size == 0 { // the first packet has no gap
 			times, size = times[1:], 1

@@ -109,7 +109,11 @@ func (e evidence) judgeMemory() finding {
 	case e.drifts(fitSlope(from(e.trimmed, plain.start))) && e.drifts(fitSlope(from(e.trimmed, e.start))), plain.ci95.Low > 1 && plain.h > steepH:
 		return finding{NonStationary, e.driftCause(), e.underDrift()}
 	case e.persists(plain, robust):
-		return finding{LongRange, "", e.aboveNoise(plain)}
+		found := e.aboveNoise(plain)
+		if found.h < 1 { // as the H of a stationary series is
+			found.ci95.High = min(found.ci95.High, 1)
+		}
+		return finding{LongRange, "", found}
 	case plain.lacksMemory():
 		return finding{ShortRange, "", plain}
 	case robust.lacksMemory() && plain.ci95.Low < weakH:
