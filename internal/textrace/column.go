@@ -45,6 +45,7 @@ func (t *table) describeColumns(names []string, kinds []cellKind) {
 		}
 		t.columns = append(t.columns, c)
 	}
+	t.dialect.dates = slices.ContainsFunc(kinds, func(kind cellKind) bool { return kind > numberCell })
 	for _, c := range t.columns {
 		t.settleNotation(c, all)
 		for _, cell := range c.cells {
@@ -52,12 +53,14 @@ func (t *table) describeColumns(names []string, kinds []cellKind) {
 				c.values = append(c.values, d.float())
 			}
 		}
+		if c.label.role == indexRole && (c.kind > numberCell || c.kind == numberCell && !c.allWhole()) {
+			c.label.role = unknownRole // a data frame indexed by time
+		}
 	}
 	// Trailing separators make no columns.
 	for n := len(t.columns); n > 1 && t.columns[n-1].kind == emptyCell && t.columns[n-1].label.text == ""; n-- {
 		t.columns = t.columns[:n-1]
 	}
-	t.dialect.dates = slices.ContainsFunc(kinds, func(kind cellKind) bool { return kind > numberCell })
 }
 
 // nameByUnit lets cells such as "60 B" stand in for a missing header.

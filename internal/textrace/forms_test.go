@@ -85,6 +85,8 @@ func (f form) row(index, time, length, info string) string {
 	return strings.Join(cells, cmp.Or(f.delimiter, " ")) + cmp.Or(f.lineEnd, "\n")
 }
 
+var infos = []string{`"57002 → 443 [ACK] Seq=1, Win=65535 Len=0"`, `"GET ""a;b"", 5"`}
+
 func (f form) write(b trace.Batch) []byte {
 	var text bytes.Buffer
 	text.WriteString(f.title)
@@ -100,7 +102,7 @@ func (f form) write(b trace.Batch) []byte {
 		if length = fmt.Sprint(b.Lengths[i]); f.length != "%d" {
 			length = fmt.Sprintf(f.length, float64(b.Lengths[i]))
 		}
-		text.WriteString(f.row(strconv.Itoa(i+1), when, length, `"80 → 443 [ACK], ""a;b"" Len=5"`))
+		text.WriteString(f.row(strconv.Itoa(i+1), when, length, infos[count(i%50 == 1)]))
 		if before = t; f.sparse && i%7 == 0 {
 			text.WriteString("\n# pause\n")
 		}
@@ -159,7 +161,7 @@ func TestRandomFormsReadBack(t *testing.T) {
 		text := f.write(want)
 		got, err := readAll(choppedReader{bytes.NewReader(text), rand.New(rand.NewPCG(seed, 2))}, Options{})
 		if err != nil || !sameTrace(got.Batch, want, f.length != "") {
-			t.Fatalf("%.300q\ngave %.100v, %v", text, got.Times[:min(3, got.Len())], err)
+			t.Fatalf("%.300q\ngave %v, %v", text, got.Times[:min(3, got.Len())], err)
 		}
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // findHeader looks for column names above t.rows[first], which is plainly
@@ -144,10 +145,8 @@ func (t *table) namesIn(r *row, kinds []cellKind, first int) []string {
 			return names
 		}
 	}
-	for _, names := range ways {
-		if len(names) == len(kinds)-1 && t.hasRowNames(first) && labelOf(names[0]).role != indexRole {
-			return append([]string{""}, names...)
-		}
+	if len(own) == len(kinds)-1 && len(own) > 0 && t.hasRowNames(first, len(own) == 1) && labelOf(own[0]).role != indexRole {
+		return append([]string{""}, own...)
 	}
 	// The rows may leave out their last cells, or have delimiters in the last.
 	if len(own) > 1 && r.fields != nil && (t.dialect.delimiter != blanks || len(own) < len(kinds) && kinds[len(own)-1] == textCell) {
@@ -157,8 +156,9 @@ func (t *table) namesIn(r *row, kinds []cellKind, first int) []string {
 }
 
 // hasRowNames reports whether the first column numbers the rows, as it does
-// without a name of its own in R's write.table and a printed data frame.
-func (t *table) hasRowNames(first int) bool {
+// without a name of its own in R's write.table and a printed data frame. A
+// header of one word could be a title over whole times, so then it is strict.
+func (t *table) hasRowNames(first int, strict bool) bool {
 	rows := t.rows[first:]
 	if len(rows[0].fields) < 2 || t.dialect.delimiter == ',' && rows[0].text[0] != '"' {
 		return false // 0,5,60 under two names has a decimal comma
@@ -166,7 +166,7 @@ func (t *table) hasRowNames(first int) bool {
 	previous := -1
 	for _, r := range rows[:min(len(rows), 20)] {
 		n, err := strconv.Atoi(string(r.fields[0]))
-		if err != nil || n <= previous {
+		if err != nil || n <= previous || strict && n > max(previous+1, 1) {
 			return false
 		}
 		previous = n
@@ -176,7 +176,7 @@ func (t *table) hasRowNames(first int) bool {
 
 func isUnitsRow(cells []string) bool {
 	return strings.Join(cells, "") != "" && !slices.ContainsFunc(cells, func(cell string) bool {
-		return strings.ContainsAny(cell, "0123456789") || slices.ContainsFunc(wordsOf(cell), func(word string) bool {
+		return strings.ContainsFunc(cell, unicode.IsNumber) || slices.ContainsFunc(wordsOf(cell), func(word string) bool {
 			return timeUnitOf(word) == noUnit && lengthUnitOf(word) == 0 && word != "in"
 		})
 	})

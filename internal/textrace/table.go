@@ -21,6 +21,7 @@ const (
 // A table is the start of a file, from which its layout is learned.
 type table struct {
 	name     string
+	series   bool // its rows are not packets
 	dialect  dialect
 	comments []row // those above the data
 	titles   []row // the other rows above the data, the header among them
@@ -33,7 +34,7 @@ type table struct {
 
 // readTable divides data, which is whole lines, into titles, header and rows.
 func readTable(data []byte, name string, opt Options, series bool) (*table, error) {
-	t := &table{name: name, dialect: detectDialect(data, series)}
+	t := &table{name: name, series: series, dialect: detectDialect(data, series)}
 	starts := t.splitRows(data)
 	kinds := usualKinds(t.rows)
 	first := slices.IndexFunc(t.rows, func(r row) bool { return fits(&r, kinds) })

@@ -92,6 +92,7 @@ func (w *window) room() []byte {
 func (w *window) accept(result readResult) {
 	from := max(w.whole, w.end-1)
 	w.end, w.err = w.end+result.n, result.err
+	w.buf[w.end] = 0 // so that a stale \n cannot follow a last \r
 	fresh := w.buf[from:w.end]
 	if w.err == nil {
 		fresh = bytes.TrimSuffix(fresh, []byte("\r")) // its \n may follow
