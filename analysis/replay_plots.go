@@ -84,11 +84,13 @@ func newStretch(start float64, visits []replay.Visit) Stretch {
 	return s
 }
 
+// lossBuffers are in packets, and closest where M/M/1/K's loss falls steeply.
+var lossBuffers = []int{1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5, 5e5}
+
 // lossByBuffer replays ever larger buffers, until one loses nothing.
 func lossByBuffer(r *run, rate trace.BitRate) ([]BufferLoss, error) {
-	const largest = 1 << 19 // packets; a replay keeps 8 bytes for each
 	var losses []BufferLoss
-	for k := 1; k <= largest; {
+	for _, k := range lossBuffers {
 		link := replay.Link{Rate: rate, Buffer: replay.Buffer{Packets: k}}
 		result, err := replay.Run(r.ctx, r.link, link)
 		if err != nil {
@@ -100,11 +102,6 @@ func lossByBuffer(r *run, rate trace.BitRate) ([]BufferLoss, error) {
 		}
 		if losses = append(losses, point); result.LostPackets == 0 {
 			break
-		}
-		if k < 64 { // M/M/1/K's loss falls steeply here
-			k += max(k/2, 1)
-		} else {
-			k *= 2
 		}
 	}
 	return losses, nil

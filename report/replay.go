@@ -103,7 +103,7 @@ func replayFormulaFinding(r *analysis.Result) []finding {
 			(interval.Contains(predicted) && predicted < 1.5*replayed && replayed < 1.5*predicted)
 	}
 	holds := near(f.MeanDelaySeconds, p.MeanDelaySeconds, p.MeanDelayCI95)
-	text := "it predicts " + human.Seconds(f.MeanDelaySeconds)
+	text := "it predicts a mean of " + human.Seconds(f.MeanDelaySeconds)
 	met := human.Seconds(p.MeanDelaySeconds)
 	if !math.IsNaN(f.loss) {
 		// A count of drops is uncertain by at least its square root.
@@ -114,8 +114,11 @@ func replayFormulaFinding(r *analysis.Result) []finding {
 		met += ", " + replayTimes(p.MeanDelaySeconds/f.MeanDelaySeconds)
 	}
 	label := f.name + " is off"
-	if holds {
-		label = f.name + " holds"
+	switch {
+	case !p.MeanDelayCI95.Known(): // no ground for a verdict
+		label = f.name
+	case holds:
+		label = f.name + " is close"
 	}
 	return []finding{{label: label, text: text + "; this traffic meets " + met, minor: true}}
 }

@@ -68,15 +68,6 @@ func (d Distribution) value(i int) float64 {
 	return d.scaled((lowerEdge(d.first+i) + lowerEdge(d.first+i+1)) / 2)
 }
 
-// ShareAbove returns the share of the values that exceed x.
-func (d Distribution) ShareAbove(x float64) float64 {
-	var above uint64
-	for i := len(d.counts) - 1; i >= 0 && d.value(i) > x; i-- {
-		above += d.counts[i]
-	}
-	return float64(above) / float64(d.n)
-}
-
 // CCDF returns the points (x, share of the values that are at least x), in
 // rising x, thinned to a few hundred that draw the same curve on log axes.
 func (d Distribution) CCDF() []trace.Point {

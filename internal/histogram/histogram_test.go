@@ -40,8 +40,8 @@ func TestTailAndUnits(t *testing.T) {
 	h := new(Histogram)
 	h.AddAll([]float64{0, 0, 1000, 4000})
 	d := h.Distribution(1000)
-	if d.Count() != 4 || d.Quantile(0.5) != 0 || d.Quantile(1) != 4 || d.ShareAbove(0) != 0.5 || d.ShareAbove(2) != 0.25 {
-		t.Errorf("count %d, median %v, top %v, above 0 %v", d.Count(), d.Quantile(0.5), d.Quantile(1), d.ShareAbove(0))
+	if d.Count() != 4 || d.Quantile(0.5) != 0 || d.Quantile(1) != 4 {
+		t.Errorf("count %d, median %v, top %v", d.Count(), d.Quantile(0.5), d.Quantile(1))
 	}
 	if points := d.CCDF(); len(points) != 3 || points[0].Y != 1 || points[2].X != 4 || points[2].Y != 0.25 {
 		t.Errorf("CCDF %v", points)
@@ -50,7 +50,7 @@ func TestTailAndUnits(t *testing.T) {
 
 func TestEmptyIsUnknown(t *testing.T) {
 	d := new(Histogram).Distribution(1)
-	for _, v := range []float64{d.Mean(), d.Std(), d.Max(), d.Quantile(0.5), d.ShareAbove(0)} {
+	for _, v := range []float64{d.Mean(), d.Std(), d.Max(), d.Quantile(0.5)} {
 		if !math.IsNaN(v) {
 			t.Errorf("an empty histogram gave %v", v)
 		}

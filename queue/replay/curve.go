@@ -116,7 +116,7 @@ func sweep(ctx context.Context, s *trace.Store, rates []trace.BitRate, results [
 		l := &u.lanes[i%lanesAtOnce]
 		r := newResult(s, link, l.tally.outcome(perSecond), l.worst, u.work[i%lanesAtOnce]/perSecond)
 		r.MaxBacklogBytes = int64(max(l.backlog.largest, uint64(k.longest)))
-		r.Warnings = doubts(link, r, r.Utilization)
+		r.doubt(link, r.Utilization)
 		results[i] = r
 	}
 	return nil

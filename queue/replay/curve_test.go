@@ -55,7 +55,11 @@ func TestEnginesAgreeOnLongQueues(t *testing.T) {
 			wantNear(t, "mean wait", got.MeanWaitSeconds, want.MeanWaitSeconds, 1e-9)
 			wantNear(t, "standard deviation", got.StdDelaySeconds, want.StdDelaySeconds, 1e-9)
 			wantNear(t, "mean in system", got.MeanInSystem, want.MeanInSystem, 1e-9)
-			wantNear(t, "interval", got.MeanDelayCI95.High, want.MeanDelayCI95.High, 1e-9)
+			if want.Utilization < 1 {
+				wantNear(t, "interval", got.MeanDelayCI95.High, want.MeanDelayCI95.High, 1e-9)
+			} else if want.MeanDelayCI95.Known() {
+				t.Errorf("an overloaded link has the interval %v", want.MeanDelayCI95)
+			}
 			wantNear(t, "worst moment", got.WorstAtSeconds, want.WorstAtSeconds, 1e-9)
 		}
 		roomy.Buffer.Bytes--

@@ -180,6 +180,7 @@ func runDropTail(ctx context.Context, s *trace.Store, link Link) (Result, error)
 	perSecond := q.rate * nanosPerSecond
 	r := newResult(s, link, t.outcome(perSecond), w, max(q.work-q.bucket, 0)/perSecond)
 	r.MaxBacklogBytes = int64(q.maxBacklog)
-	r.Warnings = append(doubts(link, r, r.Utilization), oversizeWarning(link, q.oversize)...)
+	r.doubt(link, r.Utilization)
+	r.Warnings = append(r.Warnings, oversizeWarning(link, q.oversize)...)
 	return r, nil
 }

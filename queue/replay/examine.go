@@ -48,7 +48,7 @@ func Examine(ctx context.Context, s *trace.Store, link Link) (Examination, error
 		return Examination{}, err
 	}
 	sim := newSimulation(s, link)
-	line := newTimeline(s)
+	line := newTimeline(s, sim.rate)
 	sim.observe = line.add
 	if err := sim.run(ctx); err != nil {
 		return Examination{}, err
@@ -66,20 +66,21 @@ func Examine(ctx context.Context, s *trace.Store, link Link) (Examination, error
 
 // A timeline keeps sums of delays on the simulation's clock until it finishes.
 type timeline struct {
-	moments  []Moment
-	perNano  float64
-	duration float64
+	moments           []Moment
+	perNano, perClock float64 // moments per nanosecond, and per unit of the clock
+	duration          float64
 }
 
-func newTimeline(s *trace.Store) *timeline {
+func newTimeline(s *trace.Store, clockRate float64) *timeline {
 	if s.Seconds() == 0 {
 		return &timeline{moments: make([]Moment, 1)}
 	}
-	return &timeline{make([]Moment, moments), moments / float64(s.Last()-s.First()), s.Seconds()}
+	perNano := moments / float64(s.Last()-s.First())
+	return &timeline{make([]Moment, moments), perNano, perNano / clockRate, s.Seconds()}
 }
 
 func (t *timeline) add(c *channel, p *packet, how fate) {
-	m := &t.moments[min(int((float64(c.epoch)+p.arrival/c.sim.rate)*t.perNano), len(t.moments)-1)]
+	m := &t.moments[min(int(float64(float64(c.epoch)*t.perNano)+float64(p.arrival*t.perClock)), len(t.moments)-1)]
 	if how != delivered {
 		m.LostPackets++
 		return
@@ -112,7 +113,21 @@ func visits(ctx context.Context, s *trace.Store, link Link) ([]Visit, error) {
 	}
 	err := sim.run(ctx)
 	slices.SortStableFunc(visits, func(a, b Visit) int { return cmp.Compare(a.ArrivalSeconds, b.ArrivalSeconds) })
-	return visits, err
+	return beforeSilence(visits), err
+}
+
+// beforeSilence ends a stretch at an idle spell that would squeeze the visits
+// before it into a sliver of the figure.
+func beforeSilence(visits []Visit) []Visit {
+	const thinnest = 0.1
+	end := 0.0
+	for i, v := range visits {
+		if end > 0 && end < thinnest*v.ArrivalSeconds {
+			return visits[:i]
+		}
+		end = max(end, v.ArrivalSeconds+v.StaySeconds)
+	}
+	return visits
 }
 
 func (sim *simulation) stretch() (*trace.Store, error) {
@@ -134,5 +149,5 @@ func (sim *simulation) stretch() (*trace.Store, error) {
 			packets = max(packets, wanted)
 		}
 	}
-	return s.Slice(max(min(from, s.Len()-shortestStretch), 0), min(from+packets, s.Len()))
+	return s.Slice(from, min(from+packets, s.Len()))
 }

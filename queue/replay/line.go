@@ -22,7 +22,8 @@ func (l *line) push(p *packet) {
 		l.middle = append(l.middle, l.overflow.write(l.back))
 		l.back = l.back[:0]
 	}
-	l.back = append(l.back, *p)
+	l.back = append(l.back, packet{})
+	l.back[len(l.back)-1].set(p)
 }
 
 // pop returns nil when the line is empty. The packet is valid until the next pop.

@@ -12,6 +12,13 @@ type packet struct {
 	class   uint8 // 1 if marked
 }
 
+// set copies field by field. A whole-struct copy of fields that were just
+// written stalls the processor for longer than the rest of an event takes.
+func (p *packet) set(q *packet) {
+	p.arrival, p.entered, p.waited = q.arrival, q.entered, q.waited
+	p.length, p.flow, p.segment, p.class = q.length, q.flow, q.segment, q.class
+}
+
 // A scheduler holds the waiting packets of one link in a discipline's order.
 type scheduler interface {
 	push(p *packet)

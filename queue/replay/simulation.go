@@ -163,9 +163,13 @@ func (sim *simulation) result() Result {
 			}
 		}
 	}
-	r.Warnings = append(doubts(sim.link, r, busiest), oversizeWarning(sim.link, sim.oversize)...)
+	r.doubt(sim.link, busiest)
+	r.Warnings = append(r.Warnings, oversizeWarning(sim.link, sim.oversize)...)
 	for i, name := range slices.Backward(sim.classes.names) {
 		class := Class{Name: name, Outcome: sim.byClass[i].outcome(sim.perSecond())}
+		if !r.MeanDelayCI95.Known() {
+			class.MeanDelayCI95 = r.MeanDelayCI95
+		}
 		r.Classes, r.Warnings = append(r.Classes, class), append(r.Warnings, classWarning(class, r)...)
 	}
 	return r

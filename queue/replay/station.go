@@ -69,7 +69,8 @@ func (st *station) startNext(now float64) {
 	for ; i > 0 && st.sending[(i-1)/2].end > end; i = (i - 1) / 2 {
 		st.sending[i] = st.sending[(i-1)/2]
 	}
-	st.sending[i] = transmission{end, *p}
+	st.sending[i].end = end
+	st.sending[i].set(p)
 }
 
 func (st *station) nextEnd() float64 {
@@ -82,7 +83,7 @@ func (st *station) nextEnd() float64 {
 // finish ends the soonest transmission and moves its packet to p.
 func (st *station) finish(p *packet) {
 	now, n := st.sending[0].end, len(st.sending)-1
-	*p = st.sending[0].packet
+	p.set(&st.sending[0].packet)
 	if n > 0 {
 		moved, i := &st.sending[n], 0
 		for child := 1; child < n; child = 2*i + 1 {

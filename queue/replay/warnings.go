@@ -8,12 +8,11 @@ import (
 	"github.com/traceq/traceq/trace"
 )
 
-// doubts returns the warnings about a result. The busiest link or channel had
-// the given utilization.
-func doubts(link Link, r Result, busiest float64) []trace.Warning {
-	var warnings []trace.Warning
+// doubt adds the warnings about a result whose busiest link or channel had the
+// given utilization.
+func (r *Result) doubt(link Link, busiest float64) {
 	warn := func(code, format string, args ...any) {
-		warnings = append(warnings, trace.Warningf(code, format, args...))
+		r.Warnings = append(r.Warnings, trace.Warningf(code, format, args...))
 	}
 	if math.IsNaN(r.Utilization) {
 		warn("replay-no-duration", "the trace spans no time, so it has no utilization; replay a longer capture")
@@ -30,19 +29,20 @@ func doubts(link Link, r Result, busiest float64) []trace.Warning {
 	switch {
 	case r.DeliveredPackets == 0:
 		warn("replay-nothing-delivered", "no packet got through, so there is no delay to report; the buffer and any token bucket must hold a whole packet")
+	case overloaded:
+		r.MeanDelayCI95 = trace.UnknownInterval() // there is no long-run mean for it to hold
 	case !r.MeanDelayCI95.Known():
 		warn("replay-no-interval", "a confidence interval needs %d delivered packets spread over the trace, and there are %s; replay a longer capture",
 			fewestForInterval, human.Count(r.DeliveredPackets))
-	case !overloaded && scattered(r):
+	case r.scattered():
 		warn("replay-unsteady", "the mean delay rests on a few bursts: its 95%% interval is %s, and more of the same traffic may fall outside even that; compare captures from other times",
 			human.Range(r.MeanDelayCI95.Low, r.MeanDelayCI95.High, human.Seconds))
 	}
-	return warnings
 }
 
 // scattered reports whether the batch means scatter so widely that they are far
 // from normal, which the interval assumes.
-func scattered(r Result) bool {
+func (r *Result) scattered() bool {
 	const widest = 0.3 // of the mean; the batch means then have a CV above 0.64
 	return r.MeanDelayCI95.High > (1+widest)*r.MeanDelaySeconds
 }
