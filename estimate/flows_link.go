@@ -62,7 +62,7 @@ func newFlowLink(c *flowCensus, opt FlowOptions) *flowLink {
 }
 
 func (l *flowLink) idle() linkState {
-	return linkState{perNanosecond: l.rate / 8e9 * backlogPerByte, time: l.store.First()}
+	return linkState{perNanosecond: min(l.rate/8e9*backlogPerByte, 1<<61), time: l.store.First()}
 }
 
 // perSecond is the backlog that the link sends in a second.
@@ -73,13 +73,10 @@ func (l *flowLink) perSecond() float64 { return l.rate / 8 * backlogPerByte }
 func (s *linkState) drains(drains, times []int64) []int64 {
 	const most = 1 << 62
 	previous, rate := s.time, s.perNanosecond
+	longestGap := int64(min(most/rate, most)) // so that no drain overflows
 	drains = slices.Grow(drains[:0], len(times))[:len(times)]
 	for i, t := range times {
-		drains[i] = most
-		if drain := float64(t-previous) * rate; drain < most {
-			drains[i] = int64(drain)
-		}
-		previous = t
+		drains[i], previous = int64(float64(min(t-previous, longestGap))*rate), t
 	}
 	s.time = previous
 	return drains

@@ -195,6 +195,18 @@ func TestFlowBlameFollowsItsDefinition(t *testing.T) {
 	})
 }
 
+func TestFlowPercentileOfALongTrace(t *testing.T) {
+	// Every other packet waits, in step with any even stride.
+	packets := make([]flowPacket, 600_000)
+	for i := range packets {
+		packets[i] = flowPacket{int64(i/2) * 1e6, 1000, 1 + uint32(i%2)}
+	}
+	q := measuredFlows(t, flowStore(t, packets), FlowOptions{LinkRate: 80e6}).Queue
+	if math.Abs(q.P99WaitSeconds/100e-6-1) > 0.005 || math.Abs(q.MeanWaitSeconds/50e-6-1) > 1e-9 || len(q.Without) != 1 || q.P99Sample > percentileSample {
+		t.Errorf("mean %v, p99 %v from %d waits", q.MeanWaitSeconds, q.P99WaitSeconds, q.P99Sample)
+	}
+}
+
 func TestFlowsOfOddTraces(t *testing.T) {
 	const tenYears = 10 * 365 * 86400e9
 	for name, c := range map[string]struct {
@@ -221,7 +233,7 @@ func TestFlowsOfOddTraces(t *testing.T) {
 
 func BenchmarkMeasureFlows(b *testing.B) {
 	r := rand.New(rand.NewPCG(1, 1))
-	packets, at := make([]flowPacket, 2_000_000), 0.0
+	packets, at := make([]flowPacket, 10_000_000), 0.0
 	for i := range packets {
 		at += 1000 * r.ExpFloat64()
 		packets[i] = flowPacket{int64(at), 64 + r.Uint32N(1436), 1 + r.Uint32N(20_000)}

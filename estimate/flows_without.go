@@ -2,8 +2,7 @@ package estimate
 
 import (
 	"context"
-	"math"
-	"slices"
+	"sort"
 
 	"github.com/traceq/traceq/internal/histogram"
 	"github.com/traceq/traceq/trace"
@@ -12,14 +11,28 @@ import (
 const (
 	culpritsRemoved = 3
 	longestWaitBins = 400
+	runPackets      = 512
+	// percentileSample is the most waits that a percentile is taken from. At
+	// half as many, the 99th lies within 0.04 of its rank 95% of the time.
+	percentileSample = 1 << 19
 )
 
 // A partialReplay serves the trace without some flows.
 type partialReplay struct {
 	absent  []uint32
+	bit     uint8
 	backlog int64
-	waits   histogram.Histogram
-	longest []float64 // by bin; nil unless wanted
+	sum     float64
+	sample  histogram.Histogram
+	longest [longestWaitBins]int64
+}
+
+// A packetRun is a few packets of one bin, which every replay serves in turn
+// while they are in the first-level cache.
+type packetRun struct {
+	n                    int
+	drains, sizes, waits [runPackets]int64
+	absentFrom           [runPackets]uint8
 }
 
 // replayWithout fills in q's waits, with and without the culprits, in one pass.
@@ -27,9 +40,6 @@ func (l *flowLink) replayWithout(ctx context.Context, q *FlowQueue, culprits, la
 	replays := []*partialReplay{{}}
 	for n := range min(len(culprits), culpritsRemoved) {
 		replays = append(replays, &partialReplay{absent: culprits[:n+1]})
-	}
-	for _, r := range replays[:min(2, len(replays))] {
-		r.longest = make([]float64, longestWaitBins)
 	}
 	compare := len(largest) > 0 && len(culprits) > 0 && largest[0] != culprits[0]
 	if compare {
@@ -41,7 +51,7 @@ func (l *flowLink) replayWithout(ctx context.Context, q *FlowQueue, culprits, la
 	q.FlowWaits, q.Without = l.absence(replays[0]).FlowWaits, []FlowsAbsent{}
 	for i, r := range replays[1:] {
 		switch absent := l.absence(r); {
-		case math.IsNaN(absent.MeanWaitSeconds): // no packet is left
+		case absent.P99Sample == 0: // no packet is left, or next to none
 		case compare && i == len(replays)-2:
 			q.WithoutLargest = &absent
 		default:
@@ -54,28 +64,30 @@ func (l *flowLink) replayWithout(ctx context.Context, q *FlowQueue, culprits, la
 func (l *flowLink) replayAll(ctx context.Context, replays []*partialReplay) error {
 	absentFrom := make([]uint8, len(l.totals)) // a bit for each replay
 	for bit, r := range replays {
+		r.bit = 1 << bit
 		for _, number := range r.absent {
-			absentFrom[number] |= 1 << bit
+			absentFrom[number] |= r.bit
 		}
 	}
 	state, first, width := l.idle(), l.store.First(), l.binWidth()
-	var waits []float64
+	stride, phase := 1+l.store.Len()/percentileSample, 0
+	run := new(packetRun)
 	return l.store.Walk(ctx, trace.Lengths|trace.Flows, func(b trace.Batch) error {
-		waits = slices.Grow(waits[:0], b.Len())[:b.Len()]
-		for i, number := range b.Flows {
-			b.Flows[i] = uint32(absentFrom[number])
-		}
 		for b.Len() > 0 {
-			bin := (b.Times[0] - first) / width
-			n, _ := slices.BinarySearchFunc(b.Times, bin+1, func(t, bin int64) int { return int((t-first)/width - bin) })
-			l.waits = state.drains(l.waits, b.Times[:n])
-			for bit, r := range replays {
-				_, longest := r.waits.AddAll(r.serve(waits, l.waits, b, uint(bit), l.overhead))
-				if r.longest != nil {
-					r.longest[bin] = max(r.longest[bin], longest)
-				}
+			bin, n := (b.Times[0]-first)/width, min(b.Len(), runPackets)
+			if (b.Times[n-1]-first)/width > bin {
+				n = sort.Search(n, func(i int) bool { return (b.Times[i]-first)/width > bin })
 			}
-			b = b.Slice(n, b.Len())
+			run.n = len(state.drains(run.drains[:0], b.Times[:n]))
+			for i, number := range b.Flows[:n] {
+				run.sizes[i], run.absentFrom[i] = (int64(b.Lengths[i])+l.overhead)<<backlogShift, absentFrom[number]
+			}
+			for _, r := range replays {
+				r.serve(run)
+				r.record(run, phase, stride, bin)
+			}
+			// A phase that moves keeps the sample out of step with periodic traffic.
+			b, phase = b.Slice(n, b.Len()), (phase+1)%stride
 		}
 		return nil
 	})
@@ -83,31 +95,43 @@ func (l *flowLink) replayAll(ctx context.Context, replays []*partialReplay) erro
 
 func (l *flowLink) binWidth() int64 { return (l.store.Last()-l.store.First())/longestWaitBins + 1 }
 
-// serve returns the waits of the packets whose flow lacks the given bit, of
-// as many as there are drains.
-func (r *partialReplay) serve(waits []float64, drains []int64, b trace.Batch, bit uint, overhead int64) []float64 {
-	lengths, absentFrom := b.Lengths[:len(drains)], b.Flows[:len(drains)]
-	backlog, n := r.backlog, int64(0)
-	for i, drain := range drains {
-		present := int64(^absentFrom[i] >> (bit & 31) & 1)
+// serve sets the run's waits, with 0 for absent packets.
+func (r *partialReplay) serve(run *packetRun) {
+	backlog, bit := r.backlog, r.bit
+	for i, drain := range run.drains[:run.n] {
+		present := (int64(run.absentFrom[i]&bit) - 1) >> 63
 		backlog = max(backlog-drain, 0)
-		waits[n] = float64(backlog)
-		backlog += (int64(lengths[i]) + overhead) << backlogShift & -present
-		n += present
+		run.waits[i] = backlog & present
+		backlog += run.sizes[i] & present
 	}
 	r.backlog = backlog
-	return waits[:n]
+}
+
+func (r *partialReplay) record(run *packetRun, phase, stride int, bin int64) {
+	var high, low, longest int64 // the sum in two halves, so that it cannot overflow
+	for _, wait := range run.waits[:run.n] {
+		high, low, longest = high+wait>>32, low+wait&(1<<32-1), max(longest, wait)
+	}
+	r.sum += float64(float64(high)*(1<<32)) + float64(low)
+	r.longest[bin] = max(r.longest[bin], longest)
+	for i := phase; i < run.n; i += stride {
+		if run.absentFrom[i]&r.bit == 0 {
+			r.sample.Add(float64(run.waits[i]))
+		}
+	}
 }
 
 func (l *flowLink) absence(r *partialReplay) FlowsAbsent {
-	waits := r.waits.Distribution(l.perSecond())
-	absent := FlowsAbsent{FlowWaits: FlowWaits{MeanWaitSeconds: waits.Mean(), P99WaitSeconds: waits.Quantile(0.99)}}
+	var absent FlowsAbsent
+	left := uint64(l.store.Len())
 	for _, number := range r.absent {
 		flow := l.flow(number)
-		absent.Flows, absent.ByteShare = append(absent.Flows, flow.Flow), absent.ByteShare+flow.ByteShare
+		absent.Flows, absent.ByteShare, left = append(absent.Flows, flow.Flow), absent.ByteShare+flow.ByteShare, left-flow.Packets
 	}
+	sample := r.sample.Distribution(l.perSecond())
+	absent.MeanWaitSeconds, absent.P99WaitSeconds, absent.P99Sample = r.sum/float64(left)/l.perSecond(), sample.Quantile(0.99), sample.Count()
 	for bin, wait := range r.longest {
-		absent.Longest = append(absent.Longest, trace.Point{X: float64(int64(bin)*l.binWidth()) / 1e9, Y: wait / l.perSecond()})
+		absent.Longest = append(absent.Longest, trace.Point{X: float64(int64(bin)*l.binWidth()) / 1e9, Y: float64(wait) / l.perSecond()})
 	}
 	return absent
 }

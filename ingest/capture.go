@@ -4,6 +4,7 @@ import (
 	"github.com/traceq/traceq/internal/capture"
 	"github.com/traceq/traceq/internal/flowtable"
 	"github.com/traceq/traceq/internal/input"
+	"github.com/traceq/traceq/internal/packet"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -40,12 +41,10 @@ func (c *captureReader) flowNumbers(frames *capture.Frames) []uint32 {
 	if c.flows == nil {
 		c.flows = flowtable.New()
 	}
-	numbers, table := c.numbers[:0], c.flows
-	for i, length := range frames.Batch().Lengths {
-		numbers = append(numbers, table.Number(frames.Interface(i).LinkType, frames.Data(i), length))
-	}
-	c.numbers = numbers
-	return numbers
+	c.numbers = c.flows.AppendNumbers(c.numbers[:0], frames.Batch().Lengths, func(i int) (packet.LinkType, []byte) {
+		return frames.Interface(i).LinkType, frames.Data(i)
+	})
+	return c.numbers
 }
 
 func (c *captureReader) marked(frames *capture.Frames) ([]bool, error) {

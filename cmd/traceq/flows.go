@@ -25,13 +25,13 @@ A flow is one direction of a 5-tuple, over IPv4 or IPv6. The link is the one of
 	job.output.addPlot()
 	opt := &job.options.Flows
 	cmd.Flags().IntVar(&opt.Top, "top", 10, "list `N` flows")
-	cmd.Flags().Float64Var(&opt.Utilization, "utilization", 0, "in place of --link-rate, a link that the trace loads to this `SHARE`, such as 0.8")
+	cmd.Flags().Var(flagOf(&opt.Utilization, "SHARE", parseReplayUtilization), "utilization", "choose the link rate that the trace loads this much (0.8 or 80%)")
 	job.prepare = func([]string) error {
 		const lightest, heaviest = 1e-9, 10
-		switch loaded := cmd.Flags().Changed("utilization"); {
+		switch loaded := opt.Utilization > 0; {
 		case opt.Top < 1:
 			return usagef("--top must be at least 1")
-		case loaded && !(opt.Utilization >= lightest && opt.Utilization < heaviest):
+		case loaded && (opt.Utilization < lightest || opt.Utilization >= heaviest):
 			return usagef("--utilization is a share above 0 and below %d, such as 0.8 for 80%%", heaviest)
 		case loaded && job.options.LinkRate > 0:
 			return usagef("give --link-rate or --utilization, not both")

@@ -2,7 +2,6 @@
 package flowtable
 
 import (
-	"math/bits"
 	"math/rand/v2"
 
 	"github.com/traceq/traceq/internal/packet"
@@ -56,29 +55,69 @@ func New() *Table {
 // 0 if it holds no IP packet or its link type cannot be decoded.
 func (t *Table) Number(link packet.LinkType, frame []byte, length uint32) uint32 {
 	var tuple packet.Tuple
-	if !tuple.ReadPlain(link, frame) && !t.decode(link, frame, &tuple) {
+	t.decode(link, frame, &tuple)
+	return t.find(&tuple, t.seed.hash(&tuple), length)
+}
+
+// AppendNumbers appends the [Table.Number] of a frame for each of the
+// lengths. It is quicker, since it fetches from memory for many at once.
+func (t *Table) AppendNumbers(numbers, lengths []uint32, frame func(i int) (packet.LinkType, []byte)) []uint32 {
+	const group = 64
+	var tuples [group]packet.Tuple
+	var hashes [group]uint64
+	var guesses [group]uint32
+	for first := 0; first < len(lengths); first += group {
+		n := min(group, len(lengths)-first)
+		for i := range n {
+			if link, data := frame(first + i); !tuples[i].ReadPlain(link, data) {
+				t.decode(link, data, &tuples[i])
+			}
+			hashes[i] = t.seed.hash(&tuples[i])
+		}
+		t.guess(guesses[:n], hashes[:n])
+		for i, number := range guesses[:n] {
+			if !same(t.tuple(number), &tuples[i]) {
+				number = t.find(&tuples[i], hashes[i], lengths[first+i])
+			}
+			numbers = append(numbers, number)
+		}
+	}
+	return numbers
+}
+
+// guess takes the likelier of each hash's first two slots, without a branch.
+func (t *Table) guess(numbers []uint32, hashes []uint64) {
+	slots, mask := t.slots, uint64(len(t.slots)-1)
+	for i, hash := range hashes {
+		tag := tagOf(hash)
+		numbers[i] = min(slots[hash&mask]^tag, slots[(hash+1)&mask]^tag) & numberMask
+	}
+}
+
+func (t *Table) find(tuple *packet.Tuple, hash uint64, length uint32) uint32 {
+	if tuple.Rest == 0 {
 		return 0
 	}
-	hash := t.seed.hash(&tuple)
 	mask, tag := uint64(len(t.slots)-1), tagOf(hash)
 	for i := hash & mask; t.slots[i] != 0; i = (i + 1) & mask {
-		if number := t.slots[i] ^ tag; number <= numberMask && same(t.tuple(number), &tuple) {
+		if number := t.slots[i] ^ tag; number <= numberMask && same(t.tuple(number), tuple) {
 			return number
 		}
 	}
-	return t.admit(&tuple, length)
+	return t.admit(tuple, length)
 }
 
-func (t *Table) decode(link packet.LinkType, frame []byte, tuple *packet.Tuple) bool {
+// decode gives the zero tuple, which is flow 0's, if there is no IP packet.
+func (t *Table) decode(link packet.LinkType, frame []byte, tuple *packet.Tuple) {
 	ip, ok := t.decoder.IP(link, frame)
 	if !ok {
-		return false
+		*tuple = packet.Tuple{}
+		return
 	}
 	*tuple = ip.Tuple()
 	if ip.MoreFragments || ip.FragmentOffset > 0 {
 		t.joinFragment(&ip, tuple)
 	}
-	return true
 }
 
 // joinFragment gives a later fragment the ports of the first, if that came
@@ -163,21 +202,3 @@ func same(a, b *packet.Tuple) bool {
 }
 
 func tagOf(hash uint64) uint32 { return uint32(hash>>32) &^ numberMask }
-
-type seed [6]uint64
-
-// fixedSeed serves every choice that shows in a result. It is the start of
-// the fraction of π.
-var fixedSeed = seed{
-	0x243f6a8885a308d3, 0x13198a2e03707344, 0xa4093822299f31d0, 0x082efa98ec4e6c89, 0x452821e638d01377, 0xbe5466cf34e90c6c,
-}
-
-// hash multiplies pairs of words and folds the halves of each product.
-func (s *seed) hash(t *packet.Tuple) uint64 {
-	return fold(fold(t.SourceHigh^s[0], t.SourceLow^s[1])^t.Rest^s[2], fold(t.DestinationHigh^s[3], t.DestinationLow^s[4])^s[5])
-}
-
-func fold(a, b uint64) uint64 {
-	high, low := bits.Mul64(a, b)
-	return high ^ low
-}

@@ -128,14 +128,38 @@ func TestSampledFlowsAreNumberedFromTheirFirstPacket(t *testing.T) {
 	}
 }
 
-func BenchmarkNumber(b *testing.B) {
-	for name, flows := range map[string]int{"20k flows": 20_000, "5M flows": 5_000_000} {
+func TestAppendNumbersAgreesWithNumber(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		single, grouped := New(), New()
+		single.limit = rapid.SampledFrom([]uint32{50, ExactFlows}).Draw(t, "limit")
+		grouped.limit = single.limit
+		var frames [][]byte
+		var lengths, want []uint32
+		for i := range rapid.IntRange(0, 2000).Draw(t, "frames") {
+			frames, lengths = append(frames, packettest.Random(r, packet.Ethernet).Data), append(lengths, r.Uint32N(9000))
+			frames[i] = frames[min(r.IntN(2*i+1), i)] // half repeat an earlier one
+			want = append(want, single.Number(packet.Ethernet, frames[i], lengths[i]))
+		}
+		got := grouped.AppendNumbers(nil, lengths, func(i int) (packet.LinkType, []byte) { return packet.Ethernet, frames[i] })
+		if !slices.Equal(got, want) {
+			t.Fatal("the numbers differ")
+		}
+	})
+}
+
+func BenchmarkAppendNumbers(b *testing.B) {
+	for name, flows := range map[string]uint64{"20k flows": 20_000, "5M flows": 5_000_000} {
 		b.Run(name, func(b *testing.B) {
 			table, frame, state := New(), packettest.Plain(someFlow), uint64(1)
+			numbers, lengths := make([]uint32, 4096), slices.Repeat([]uint32{500}, 4096)
 			for b.Loop() {
-				state = state*6364136223846793005 + 1442695040888963407
-				table.Number(packet.Ethernet, from(frame, int(state>>32*uint64(flows)>>32)), 500)
+				table.AppendNumbers(numbers[:0], lengths, func(int) (packet.LinkType, []byte) {
+					state = state*6364136223846793005 + 1442695040888963407
+					return packet.Ethernet, from(frame, int(state>>32*flows>>32))
+				})
 			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(lengths)), "ns/packet")
 		})
 	}
 }
