@@ -41,7 +41,7 @@ type FlowQueue struct {
 type FlowWaits struct {
 	MeanWaitSeconds float64 `json:"mean_wait_s"`
 	P99WaitSeconds  float64 `json:"p99_wait_s"`
-	P99Sample       int     `json:"p99_sample"` // the waits that it comes from: all, up to 524,287 packets
+	P99Sample       int     `json:"p99_sample"` // the waits that it comes from: all, up to 131,071 packets
 	// Longest holds the longest wait (Y) in each 400th of the trace (X), in
 	// seconds.
 	Longest []trace.Point `json:"-"`
@@ -148,6 +148,9 @@ func (l *flowLink) blame(ctx context.Context) ([]float64, error) {
 }
 
 // blameBatch goes backwards, from a last packet with so many behind it.
+// Inlined, these loops would run out of registers.
+//
+//go:noinline
 func (l *flowLink) blameBatch(blame []float64, b trace.Batch, waits []int64, behind int64) {
 	flows, lengths, overhead := b.Flows[:len(waits)], b.Lengths[:len(waits)], l.overhead
 	for i := len(waits) - 1; i >= 0; i-- {
@@ -157,6 +160,8 @@ func (l *flowLink) blameBatch(blame []float64, b trace.Batch, waits []int64, beh
 }
 
 // timeIntoPeriods sums Δ, given when the period under way started.
+//
+//go:noinline
 func timeIntoPeriods(times, waits []int64, start int64) (lastStart int64, sum float64) {
 	for i, t := range times[:len(waits)] {
 		into := (t - start) & (-waits[i] >> 63)

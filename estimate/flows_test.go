@@ -197,13 +197,22 @@ func TestFlowBlameFollowsItsDefinition(t *testing.T) {
 
 func TestFlowPercentileOfALongTrace(t *testing.T) {
 	// Every other packet waits, in step with any even stride.
-	packets := make([]flowPacket, 600_000)
+	packets := make([]flowPacket, 200_000)
 	for i := range packets {
 		packets[i] = flowPacket{int64(i/2) * 1e6, 1000, 1 + uint32(i%2)}
 	}
 	q := measuredFlows(t, flowStore(t, packets), FlowOptions{LinkRate: 80e6}).Queue
 	if math.Abs(q.P99WaitSeconds/100e-6-1) > 0.005 || math.Abs(q.MeanWaitSeconds/50e-6-1) > 1e-9 || len(q.Without) != 1 || q.P99Sample > percentileSample {
 		t.Errorf("mean %v, p99 %v from %d waits", q.MeanWaitSeconds, q.P99WaitSeconds, q.P99Sample)
+	}
+}
+
+func TestFlowWaitsOfATerabyteBacklog(t *testing.T) {
+	packets := slices.Repeat([]flowPacket{{0, 4e9, 1}}, 1001)
+	packets[1000].time = 1
+	q := measuredFlows(t, flowStore(t, packets), FlowOptions{LinkRate: 32e9}).Queue
+	if math.Abs(q.MeanWaitSeconds-500) > 1e-6 {
+		t.Errorf("the mean wait is %v", q.MeanWaitSeconds)
 	}
 }
 

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"context"
+	"math"
 	"sort"
 
 	"github.com/traceq/traceq/internal/histogram"
@@ -13,8 +14,8 @@ const (
 	longestWaitBins = 400
 	runPackets      = 512
 	// percentileSample is the most waits that a percentile is taken from. At
-	// half as many, the 99th lies within 0.04 of its rank 95% of the time.
-	percentileSample = 1 << 19
+	// half as many, the 99th lies within 0.08 of its rank 95% of the time.
+	percentileSample = 1 << 17
 )
 
 // A partialReplay serves the trace without some flows.
@@ -83,8 +84,8 @@ func (l *flowLink) replayAll(ctx context.Context, replays []*partialReplay) erro
 				run.sizes[i], run.absentFrom[i] = (int64(b.Lengths[i])+l.overhead)<<backlogShift, absentFrom[number]
 			}
 			for _, r := range replays {
-				r.serve(run)
-				r.record(run, phase, stride, bin)
+				r.longest[bin] = max(r.longest[bin], r.serve(run))
+				r.sampleWaits(run, phase, stride)
 			}
 			// A phase that moves keeps the sample out of step with periodic traffic.
 			b, phase = b.Slice(n, b.Len()), (phase+1)%stride
@@ -95,25 +96,31 @@ func (l *flowLink) replayAll(ctx context.Context, replays []*partialReplay) erro
 
 func (l *flowLink) binWidth() int64 { return (l.store.Last()-l.store.First())/longestWaitBins + 1 }
 
-// serve sets the run's waits, with 0 for absent packets.
-func (r *partialReplay) serve(run *packetRun) {
-	backlog, bit := r.backlog, r.bit
+// serve sets the run's waits, with 0 for absent packets, and returns the
+// longest. Inlined, it would keep the backlog in memory.
+//
+//go:noinline
+func (r *partialReplay) serve(run *packetRun) (longest int64) {
+	backlog, bit, sum := r.backlog, r.bit, int64(0)
 	for i, drain := range run.drains[:run.n] {
 		present := (int64(run.absentFrom[i]&bit) - 1) >> 63
 		backlog = max(backlog-drain, 0)
-		run.waits[i] = backlog & present
+		wait := backlog & present
 		backlog += run.sizes[i] & present
+		run.waits[i], sum, longest = wait, sum+wait, max(longest, wait)
 	}
 	r.backlog = backlog
+	if longest <= math.MaxInt64/runPackets {
+		r.sum += float64(sum)
+		return longest
+	}
+	for _, wait := range run.waits[:run.n] { // the sum may have overflowed
+		r.sum += float64(wait)
+	}
+	return longest
 }
 
-func (r *partialReplay) record(run *packetRun, phase, stride int, bin int64) {
-	var high, low, longest int64 // the sum in two halves, so that it cannot overflow
-	for _, wait := range run.waits[:run.n] {
-		high, low, longest = high+wait>>32, low+wait&(1<<32-1), max(longest, wait)
-	}
-	r.sum += float64(float64(high)*(1<<32)) + float64(low)
-	r.longest[bin] = max(r.longest[bin], longest)
+func (r *partialReplay) sampleWaits(run *packetRun, phase, stride int) {
 	for i := phase; i < run.n; i += stride {
 		if run.absentFrom[i]&r.bit == 0 {
 			r.sample.Add(float64(run.waits[i]))
