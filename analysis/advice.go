@@ -39,26 +39,38 @@ func adviceStage(r *run) (*Advice, []trace.Warning, error) {
 	a.MM1LinkRate = newSizeMM1(r.link).linkRateForDelay(target)
 	a.MM1Utilization = r.link.BitRate() / a.MM1LinkRate
 
-	sizing := replay.Sizing{Targets: []replay.Target{target}, Near: adviceGuess(curve.points, a.TargetSeconds)}
-	sized, err := sizing.LinkRate(r.ctx, r.link, replay.Buffer{})
-	var warnings []trace.Warning
-	switch {
-	case errors.Is(err, replay.ErrUnreachable):
-		return a, []trace.Warning{trace.Warningf("advice-unreachable", "no link rate gives %s; choose a longer --p99-delay", target)}, nil
-	case errors.Is(err, replay.ErrUnconstrained), err == nil && sized.Utilization > 1:
-		sized, err = replay.Run(r.ctx, r.link, replay.Link{Rate: trace.BitRate(r.link.BitRate())})
-		sized.Utilization = 1
-		warnings = append(warnings, trace.Warningf("advice-full-load",
-			"this trace keeps %s even at 100%% load, where a queue has no steady state and longer traffic may not; leave some headroom, or use a longer capture", target))
+	sized, full, err := adviceSearch(r, curve.points, target)
+	if errors.Is(err, replay.ErrUnreachable) || errors.Is(err, replay.ErrUnconstrained) {
+		return a, []trace.Warning{trace.Warningf("advice-no-answer", "no link rate was found for %s; choose another --p99-delay", target)}, nil
 	}
 	a.Utilization, a.LinkRate, a.P99DelaySeconds = sized.Utilization, float64(sized.LinkRate), sized.P99DelaySeconds
-	return a, warnings, err
+	if full {
+		return a, []trace.Warning{trace.Warningf("advice-full-load",
+			"this trace keeps %s even at 100%% load, where a queue has no steady state and longer traffic may not; leave some headroom, or use a longer capture", target)}, err
+	}
+	return a, nil, err
+}
+
+// adviceSearch returns the replay on the slowest link that keeps the target,
+// and whether that is the mean bit rate, below which it does not look.
+func adviceSearch(r *run, points []CurvePoint, target replay.Target) (_ replay.Result, full bool, _ error) {
+	// Beyond this many packets, the last 2% are not worth more passes.
+	const mostForExact = 1_000_000
+	if target.MetBy(points[len(points)-1].Replay.Outcome) {
+		result, err := replay.Run(r.ctx, r.link, replay.Link{Rate: trace.BitRate(r.link.BitRate())})
+		if err != nil || target.MetBy(result.Outcome) {
+			return result, true, err
+		}
+	}
+	sizing := replay.Sizing{Targets: []replay.Target{target}, Near: adviceGuess(points, target.DelaySeconds), Rough: r.link.Len() > mostForExact}
+	result, err := sizing.LinkRate(r.ctx, r.link, replay.Buffer{})
+	return result, false, err
 }
 
 // adviceGuess reads the rate off the curve, on which log delay is nearly a
 // straight line in log rate from one point to the next.
 func adviceGuess(points []CurvePoint, limit float64) trace.Interval {
-	const slack = 1.015
+	const slack = 1.025
 	for i, p := range points {
 		if p.Replay.P99DelaySeconds <= limit {
 			continue

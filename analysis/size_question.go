@@ -50,7 +50,7 @@ func (q sizeQuestion) missed(result replay.Result) []replay.Target {
 }
 
 func (q sizeQuestion) sizing(guess float64) replay.Sizing {
-	const slack = 1.5
+	const slack = 1.3
 	return replay.Sizing{Targets: q.targets, Rough: q.rough, Near: trace.Interval{Low: guess / slack, High: guess * slack}}
 }
 

@@ -9,7 +9,7 @@ import (
 
 const (
 	// mostPackets is the longest trace that is shuffled whole.
-	mostPackets = 150_000
+	mostPackets = 120_000
 	// A silence is a gap of so many mean gaps that it shows among groups.
 	silence = 300
 	// fewestInSample: a gap so long that fewer would fill the sample is there

@@ -56,12 +56,15 @@ func measure(ctx context.Context, s *trace.Store, utilization float64, seed uint
 	waits := Waits{Original: r.wait, SampledPackets: len(r.sample.work)}
 	var ofSilences [repeats]float64
 	for i := range ofSilences {
-		ofSilences[i] = sh.gaps(sequence{work: r.evenWork, gaps: r.silences}, false)
+		ofSilences[i] = sh.gaps(sequence{work: r.evenWork, gaps: r.silences})
 	}
-	waits.Gaps = repeat(func(int) float64 {
-		return max(sh.gaps(r.sample, false), sh.gaps(sequence{work: r.groups.work, gaps: r.silences}, false))
+	var apart [repeats]float64
+	waits.Gaps = repeat(func(i int) float64 {
+		wait := sh.gaps(r.sample)
+		apart[i] = sh.lengthsToo(r.sample)
+		return max(wait, sh.gaps(sequence{work: r.groups.work, gaps: r.silences}))
 	})
-	waits.Apart = repeat(func(i int) float64 { return max(sh.gaps(r.sample, true), ofSilences[i]) })
+	waits.Apart = repeat(func(i int) float64 { return max(apart[i], ofSilences[i]) })
 	withinGroups := r.wait - r.groups.meanWait()
 	for _, packets := range blockSizes(s.Len() / fewestBlocks) {
 		if err := ctx.Err(); err != nil {
@@ -137,13 +140,16 @@ func permute[T any](values []T, random *rand.Rand) {
 	}
 }
 
-func (sh *shuffler) gaps(q sequence, lengthsToo bool) float64 {
-	sh.scratch.work = append(sh.scratch.work[:0], q.work...)
+func (sh *shuffler) gaps(q sequence) float64 {
 	sh.scratch.gaps = append(sh.scratch.gaps[:0], q.gaps...)
 	permute(sh.scratch.gaps, sh.random)
-	if lengthsToo {
-		permute(sh.scratch.work, sh.random)
-	}
+	return sequence{q.work, sh.scratch.gaps}.meanWait()
+}
+
+// lengthsToo follows gaps on the same sequence, and keeps its shuffle.
+func (sh *shuffler) lengthsToo(q sequence) float64 {
+	sh.scratch.work = append(sh.scratch.work[:0], q.work...)
+	permute(sh.scratch.work, sh.random)
 	return sh.scratch.meanWait()
 }
 

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -69,7 +68,7 @@ func (z Sizing) LinkRate(ctx context.Context, s *trace.Store, buffer Buffer) (Re
 	}
 	if !(z.Near.Low > 0 && z.Near.Known()) {
 		mean := 8 * float64(s.Bytes()) / cmp.Or(s.Seconds(), 1)
-		hunt.near = trace.Interval{Low: mean, High: 4 * mean}
+		hunt.near = trace.Interval{Low: mean / 1.3, High: 6 * mean}
 	}
 	if hunt.monotone = buffer.Unlimited(); !hunt.monotone {
 		hunt.margin = func(rate float64) float64 { return rateMargin * rate }
@@ -115,22 +114,4 @@ func (z Sizing) Buffer(ctx context.Context, s *trace.Store, rate trace.BitRate) 
 		err = ErrUnreachable
 	}
 	return int64(bytes), result, err
-}
-
-// confirm replays the link, and reports whether it meets the targets. A rate
-// must also do so as it is read back from text, which may differ in the last
-// bit and so turn a tie.
-func (z Sizing) confirm(ctx context.Context, s *trace.Store, link Link) (Result, bool, error) {
-	result, err := Run(ctx, s, link)
-	if err != nil || !z.metBy(result.Outcome) {
-		return result, false, err
-	}
-	const lastBits = 1e-15
-	read, _ := trace.ParseBitRate(human.BitRate(float64(link.Rate)))
-	if z.Rough || read >= link.Rate || read < link.Rate*(1-lastBits) {
-		return result, true, nil
-	}
-	link.Rate = read
-	again, err := Run(ctx, s, link)
-	return result, z.metBy(again.Outcome), err
 }

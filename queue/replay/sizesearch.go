@@ -1,39 +1,17 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
-	"slices"
 
+	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
 )
 
-// A notch numbers the values of three significant digits: notch 0 is 1.00,
-// notch 1 is 1.01 and notch 900 is 10.0. They are what a user reads and
-// types, so the search tries no others.
-type notch int
-
-const notchesPerDecade = 900
-
-func (n notch) value() float64 {
-	decade := int(math.Floor(float64(n) / notchesPerDecade))
-	digits := float64(100 + int(n) - decade*notchesPerDecade)
-	if decade < 2 {
-		return digits / math.Pow10(2-decade)
-	}
-	return digits * math.Pow10(decade-2)
-}
-
-// notchAbove returns the first notch that is not below x.
-func notchAbove(x float64) notch {
-	decade := int(math.Floor(math.Log10(x)))
-	n := notch(decade*notchesPerDecade + int(x/math.Pow10(decade-2)) - 102)
-	for n.value() < x {
-		n++
-	}
-	return n
-}
+// roughly is how near a rough answer comes, as a ratio.
+const roughly = 1.02
 
 // A sizeSearch finds the least value, a rate or a buffer, that meets targets.
 type sizeSearch struct {
@@ -45,6 +23,7 @@ type sizeSearch struct {
 	near        trace.Interval
 	monotone    bool                        // the links have no buffer limit
 	margin      func(value float64) float64 // a smaller value that must miss; nil if it surely does
+	replayed    Result                      // the slowest link with no buffer limit that met the targets
 }
 
 // run returns the value and its replay.
@@ -52,7 +31,7 @@ func (h *sizeSearch) run() (float64, Result, error) {
 	value, result, err := h.upTo(h.most)
 	for err == nil && h.margin != nil && !h.sizing.Rough && h.margin(value) >= h.least {
 		smaller := h.margin(value)
-		better, met, failure := h.sizing.confirm(h.ctx, h.store, h.link(smaller))
+		better, met, failure := h.confirm(smaller)
 		if !met || failure != nil {
 			return value, result, failure
 		}
@@ -76,7 +55,7 @@ func (h *sizeSearch) upTo(most float64) (float64, Result, error) {
 	// histogram. Both must agree that the target is met.
 	n = min(n, top)
 	for tried := 0; ; n, tried = min(n+1<<(tried/2), top), tried+1 {
-		result, met, err := h.sizing.confirm(h.ctx, h.store, h.link(n.value()))
+		result, met, err := h.confirm(n.value())
 		if err == nil && !met && n == top {
 			err = ErrUnreachable
 		}
@@ -86,75 +65,119 @@ func (h *sizeSearch) upTo(most float64) (float64, Result, error) {
 	}
 }
 
+// A sizeBracket is the highest notch known to miss the targets and the lowest
+// known to meet them. Each starts just outside the range searched.
+type sizeBracket struct {
+	bottom, top notch
+	missed, met notch
+	// The excess at each: the largest ratio of a delay to its limit. It is 0
+	// where a probe gave only a verdict.
+	missedExcess, metExcess float64
+}
+
+func (b *sizeBracket) closed() bool { return b.missed >= b.bottom && b.met <= b.top }
+
 // narrow returns a notch that meets the targets while the one before it does
 // not, or top + 1 if even top misses.
 func (h *sizeSearch) narrow(bottom, top notch) (notch, error) {
-	const roughly = 1.02
-	lanes := 1
+	lanes, try := 1, h.tryWithBuffer
 	if h.monotone {
-		lanes = lanesAtOnce
+		lanes, try = lanesAtOnce, h.tryUnlimited
 	}
-	missed, met := bottom-1, top+1
+	b := &sizeBracket{bottom: bottom, top: top, missed: bottom - 1, met: top + 1}
 	low, high := max(h.near.Low, h.least), max(h.near.High, h.least)
-	for reach := max(high/low, 1.2); met-missed > 1; {
-		if h.sizing.Rough && met <= top && met.value() < roughly*missed.value() {
-			break
-		}
-		// Until the answer is hemmed in, look ever farther beyond the guess.
+	reach, before := max(high/low, 1.2), notch(math.MaxInt32)
+	for b.met-b.missed > 1 && !(h.sizing.Rough && b.closed() && b.met.value() < roughly*b.missed.value()) {
+		width := b.met - b.missed
 		switch {
-		case missed >= bottom && met <= top:
-			low, high = missed.value(), met.value()
-		case missed >= bottom:
-			low, high = missed.value(), missed.value()*reach
+		case b.closed():
+			// Interpolation must earn its place by halving the bracket.
+			low, high = b.inside(width <= before/2, h.sizing.Rough)
+		case b.missed >= bottom:
+			// Until the answer is hemmed in, look ever farther beyond the guess.
+			// Delay falls at least as fast as the rate rises, which bounds it.
+			low, high = b.missed.value(), b.missed.value()*cmp.Or(b.missedExcess*b.missedExcess*roughly, reach)
 			reach = min(reach*reach*reach, fastestSized)
-		case met <= top:
-			low, high = met.value()/reach, met.value()
+		case b.met <= top:
+			low, high = b.met.value()/reach, b.met.value()
 			reach = min(reach*reach*reach, fastestSized)
 		}
-		tries := notchesBetween(low, high, lanes, missed+1, met-1)
-		first, err := h.firstToMeet(tries)
-		if err != nil {
+		if err := try(b, notchesBetween(low, high, lanes, b.missed+1, b.met-1)); err != nil {
 			return 0, err
 		}
-		if first < len(tries) {
-			met = tries[first]
-		}
-		if first > 0 {
-			missed = tries[first-1]
-		}
+		before = width
 	}
-	return met, nil
+	return b.met, nil
 }
 
-// notchesBetween cuts the span from low to high into count + 1 equal ratios.
-func notchesBetween(low, high float64, count int, first, last notch) []notch {
-	notches := make([]notch, count)
-	for i := range notches {
-		x := low * math.Pow(high/low, float64(i+1)/float64(count+1))
-		notches[i] = min(max(notchAbove(x), first), last)
+// inside returns where to look in a closed bracket: around the point at which
+// log excess, as a line in log rate, crosses zero, or else everywhere.
+func (b *sizeBracket) inside(interpolate, rough bool) (low, high float64) {
+	low, high = b.missed.value(), b.met.value()
+	if !interpolate || !(b.metExcess > 0 && b.missedExcess > b.metExcess) || b.met-b.missed <= lanesAtOnce+1 {
+		return low, high
 	}
-	return slices.Compact(notches)
+	width := math.Log(high / low)
+	centre := low * math.Exp(width*math.Log(b.missedExcess)/math.Log(b.missedExcess/b.metExcess))
+	// The tries lie no closer than the answer needs them.
+	finest := math.Log((notchAbove(centre) + 1).value() / notchAbove(centre).value())
+	if rough {
+		finest = math.Log(roughly) / 2
+	}
+	spread := math.Exp(max(width*min(width, 0.3), finest*(lanesAtOnce+1)/2))
+	return max(low, centre/spread), min(high, centre*spread)
 }
 
-// firstToMeet returns the index of the first notch that meets the targets, or
-// their number if none does.
-func (h *sizeSearch) firstToMeet(tries []notch) (int, error) {
-	probes := make([]sizeProbe, len(tries))
+// tryUnlimited replays rising rates in one pass, and narrows the bracket.
+func (h *sizeSearch) tryUnlimited(b *sizeBracket, tries []notch) error {
+	rates := make([]trace.BitRate, len(tries))
 	for i, n := range tries {
-		probes[i] = newSizeProbe(h.store, h.link(n.value()), h.sizing.Targets)
+		rates[i] = trace.BitRate(n.value())
 	}
-	pass := probeDropTail
-	if h.monotone {
-		pass = probeUnlimited
+	results, err := Curve(h.ctx, h.store, rates)
+	for i, result := range results {
+		excess := 0.0
+		for _, t := range h.sizing.Targets {
+			if t.Kind != LossTarget {
+				excess = max(excess, t.Of(result.Outcome)/t.DelaySeconds)
+			}
+		}
+		if h.sizing.metBy(result.Outcome) {
+			b.met, b.metExcess, h.replayed = tries[i], excess, result
+			break
+		}
+		b.missed, b.missedExcess = tries[i], excess
 	}
-	if err := pass(h.ctx, h.store, probes); errors.Is(err, errAllMissed) {
-		return len(tries), nil
-	} else if err != nil {
-		return 0, err
+	return err
+}
+
+func (h *sizeSearch) tryWithBuffer(b *sizeBracket, tries []notch) error {
+	met, err := probeDropTail(h.ctx, h.store, h.link(tries[0].value()), h.sizing.Targets)
+	if met {
+		b.met = tries[0]
+	} else {
+		b.missed = tries[0]
 	}
-	first := 0
-	for first < len(probes) && probes[first].missed() {
-		first++
+	return err
+}
+
+// confirm replays the link, and reports whether it meets the targets. A rate
+// must also do so as it is read back from text, which may differ in the last
+// bit and so turn a tie.
+func (h *sizeSearch) confirm(value float64) (result Result, met bool, err error) {
+	link, z := h.link(value), h.sizing
+	if result = h.replayed; result.LinkRate != link.Rate {
+		result, err = Run(h.ctx, h.store, link)
 	}
-	return first, nil
+	if err != nil || !z.metBy(result.Outcome) {
+		return result, false, err
+	}
+	const lastBits = 1e-15
+	read, _ := trace.ParseBitRate(human.BitRate(float64(link.Rate)))
+	if z.Rough || read >= link.Rate || read < link.Rate*(1-lastBits) {
+		return result, true, nil
+	}
+	link.Rate = read
+	again, err := Run(h.ctx, h.store, link)
+	return result, z.metBy(again.Outcome), err
 }
