@@ -109,14 +109,19 @@ func TestLargeFile(t *testing.T) {
 }
 
 func BenchmarkLoad(b *testing.B) {
-	packets := traffic(1_000_000)
+	packets, n := traffic(1_000_000), ng{little}
+	flagged := n.write(nil)
+	for _, p := range packets {
+		flagged = append(flagged, n.packet(0, uint64(p.time/1000), p, n.option(2, []byte{1, 0, 0, 0}))...)
+	}
 	for _, c := range []struct {
 		name    string
 		content []byte
 		opt     Options
 	}{
 		{"pcap", plainPcap.write(packets), Options{}},
-		{"pcapng", ng{little}.write(packets), Options{}},
+		{"pcapng", n.write(packets), Options{}},
+		{"pcapng-options", flagged, Options{}},
 		{"erf", writeERF(packets), Options{}},
 		{"gzip", gzipped(plainPcap.write(packets)), Options{}},
 		{"flows", plainPcap.write(packets), Options{Flows: true}},

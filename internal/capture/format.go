@@ -23,6 +23,7 @@ const (
 	maxWire       = 128 << 20
 	maxBlock      = 32 << 20
 	maxInterfaces = 1 << 16
+	maxZeros      = 1 << 30 // at the end of a file
 )
 
 // A Format is one kind of capture file.

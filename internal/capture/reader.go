@@ -102,7 +102,7 @@ func (r *Reader) cut(how string, offset int64) {
 // left, as a crash or an unfinished download leaves them.
 func (r *Reader) corrupt(cause error) error {
 	offset := r.in.Offset()
-	for rest := r.in.Peek(1); offset > 0 && allZeros(rest); rest = r.in.Peek(1) {
+	for rest := r.in.Peek(1); offset > 0 && r.in.Offset()-offset <= maxZeros && allZeros(rest); rest = r.in.Peek(1) {
 		if len(rest) > 0 {
 			r.in.Skip(len(rest))
 			continue
