@@ -64,35 +64,28 @@ func (p *pcapng) frame(buf []byte, out *Frames) step {
 	}
 }
 
-// ordinaryPackets is the hot loop, for a run of packets without options from
-// one interface. It stops at anything else.
+// ordinaryPackets is the hot loop, for packets with no option but their
+// flags. It stops at anything else.
 func (p *pcapng) ordinaryPackets(buf []byte, at int, out *Frames) int {
-	order := p.order
-	if len(buf)-at < ngPacketHeader || order.u32(buf[at+8:]) >= uint32(len(p.ports)) {
-		return at
-	}
-	id := order.u32(buf[at+8:])
-	port := &p.ports[id]
-	if !port.plain() || port.clock.factor == 0 {
-		return at
-	}
-	factor, offset, limit, from := port.clock.factor, port.clock.offset, port.clock.limit, port.from
+	const flagsAndEnd = 12 // bytes of options; a drop count alone is as long
+	order, ports := p.order, p.ports
 	n := out.n
 	for ; uint(n) < maxFrames && at+ngPacketHeader <= len(buf); n++ {
 		h := (*[ngPacketHeader]byte)(buf[at:])
-		size, captured, wire := order.u32(h[4:]), order.u32(h[20:]), order.u32(h[24:])
+		size, id, captured, wire := order.u32(h[4:]), uint(order.u32(h[8:])), order.u32(h[20:]), order.u32(h[24:])
+		options := size - ngPacketHeader - 4 - padded(captured)
+		if order.u32(h[:]) != ngPacket || id >= uint(len(ports)) || captured > wire || wire > usualCaptured || options > flagsAndEnd || size%4 != 0 {
+			break
+		}
+		port, end := &ports[id], at+int(size)
 		ticks := uint64(order.u32(h[12:]))<<32 | uint64(order.u32(h[16:]))
-		if order.u32(h[:]) != ngPacket || order.u32(h[8:]) != id || captured > wire || wire > usualCaptured ||
-			size != ngPacketHeader+4+padded(captured) || ticks > limit {
+		if ticks >= port.ordinaryTicks || end > len(buf) || order.u32(buf[end-4:end]) != size ||
+			options == flagsAndEnd && order.u16(buf[end-4-flagsAndEnd:]) == ngOptionDropCount {
 			break
 		}
-		end := at + int(size)
-		if end > len(buf) || order.u32(buf[end-4:end]) != size {
-			break
-		}
-		out.times[n] = int64(ticks*factor) + offset
+		out.times[n] = int64(ticks*port.clock.factor) + port.clock.offset
 		out.lengths[n] = wire
-		out.places[n] = place{uint32(at + ngPacketHeader), uint32(at+ngPacketHeader) + captured, from}
+		out.places[n] = place{uint32(at + ngPacketHeader), uint32(at+ngPacketHeader) + captured, port.from}
 		at = end
 	}
 	out.n = n

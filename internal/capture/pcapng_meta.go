@@ -29,6 +29,7 @@ const (
 type ngPort struct {
 	link
 	clock                        ngClock
+	ordinaryTicks                uint64 // the hot loop takes times below this
 	betweenPackets, inStatistics uint64 // drops, by where they were reported
 }
 
@@ -99,7 +100,11 @@ func (p *pcapng) declare(body []byte) error {
 	}
 	i.Resolution = time.Duration(max(1e9/clock.perSecond, 1))
 	l, err := p.file.newLink(i)
-	p.ports = append(p.ports, ngPort{link: l, clock: clock})
+	port := ngPort{link: l, clock: clock}
+	if l.plain() {
+		port.ordinaryTicks = clock.limit
+	}
+	p.ports = append(p.ports, port)
 	return err
 }
 
