@@ -16,6 +16,7 @@ type choice struct {
 	fraction *column // the part of a second, where time holds whole seconds
 
 	lengthSettled bool // even if as none
+	timeGuessed   bool
 	lengthGuessed bool
 }
 
@@ -125,6 +126,7 @@ func (t *table) chooseByValue(c *choice) error {
 			return t.ambiguous("cannot tell which column holds the times", nameColumns)
 		}
 		free = slices.DeleteFunc(free, func(k *column) bool { return k == c.time })
+		c.timeGuessed = true
 	}
 	if !c.lengthSettled && len(free) > 0 {
 		if len(free) > 1 || !free[0].couldBeLengths() || free[0].label.role != unknownRole || t.isRagged() {
@@ -193,12 +195,12 @@ func (t *table) noteUnusedLengths(free []*column) {
 // noteGuess owns up to any guess but the customary one: time, then length.
 func (t *table) noteGuess(c *choice) {
 	columns := t.where(func(k *column) bool { return k.label.role != indexRole && k.kind != emptyCell })
-	meaningful := slices.ContainsFunc(columns, func(k *column) bool { return len(strings.Trim(k.label.text, "0123456789")) > 1 })
+	meaningful := func(k *column) bool { return len(strings.Trim(k.label.text, "0123456789")) > 1 } // unlike V1
 	switch {
-	case !c.lengthGuessed && (c.length != nil || !meaningful || c.lengthSettled):
+	case !c.lengthGuessed && (!c.timeGuessed || !meaningful(c.time) || c.time.kind != numberCell):
 	case !c.lengthGuessed:
 		t.warn("guessed-columns", "%s was read as times. If it is not, give --time-column, or --series for plain numbers", c.time)
-	case meaningful || len(columns) > 2 || c.length.index < c.time.index:
+	case slices.ContainsFunc(columns, meaningful) || len(columns) > 2 || c.length.index < c.time.index:
 		t.warn("guessed-columns", "%s was read as times and %s as lengths. If they are not, give --time-column and --length-column", c.time, c.length)
 	}
 }

@@ -95,11 +95,11 @@ func (f form) write(b trace.Batch) []byte {
 	}
 	before := int64(0)
 	for i, t := range b.Times {
-		when, length := f.time.write(t, before), ""
+		when, length := f.time.write(t, before), fmt.Sprint(b.Lengths[i])
 		if f.comma {
 			when = strings.Replace(when, ".", ",", 1)
 		}
-		if length = fmt.Sprint(b.Lengths[i]); f.length != "%d" {
+		if f.length != "%d" {
 			length = fmt.Sprintf(f.length, float64(b.Lengths[i]))
 		}
 		text.WriteString(f.row(strconv.Itoa(i+1), when, length, infos[count(i%50 == 1)]))

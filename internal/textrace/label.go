@@ -26,13 +26,14 @@ func (u timeUnit) String() string {
 
 func timeUnitOf(word string) timeUnit {
 	switch word {
-	case "s", "sec", "secs", "second", "seconds", "sekunden":
+	case "s", "sec", "secs", "second", "seconds", "sekunden", "secondes", "segundos", "秒", "с", "сек":
 		return seconds
-	case "ms", "msec", "msecs", "milli", "millis", "millisec", "millisecond", "milliseconds":
+	case "ms", "msec", "msecs", "milli", "millis", "millisec", "millisecond", "milliseconds", "millisekunden", "millisecondes", "milisegundos", "毫秒", "мс":
 		return milliseconds
-	case "us", "µs", "μs", "usec", "usecs", "µsec", "micro", "micros", "microsec", "microsecond", "microseconds":
+	case "us", "µs", "μs", "usec", "usecs", "µsec", "micro", "micros", "microsec", "microsecond", "microseconds",
+		"mikrosekunden", "microsecondes", "microsegundos", "微秒", "мкс":
 		return microseconds
-	case "ns", "nsec", "nsecs", "nano", "nanos", "nanosec", "nanosecond", "nanoseconds":
+	case "ns", "nsec", "nsecs", "nano", "nanos", "nanosec", "nanosecond", "nanoseconds", "nanosekunden", "nanosecondes", "nanosegundos", "纳秒", "нс":
 		return nanoseconds
 	case "min", "mins", "minute", "minutes", "h", "hr", "hrs", "hour", "hours", "day", "days", "ps", "tick", "ticks", "cycles", "slot", "slots":
 		return otherUnit
@@ -120,20 +121,26 @@ var (
 	// plainWords add nothing to a name.
 	plainWords = strings.Fields("packet pkt frame in of the on from since start relative rel absolute abs unix utc wire orig original total ws col cus displayed")
 
-	camelHump = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	// unitSpellings keeps a unit in one piece, and mends Latin-1's µ.
+	unitSpellings = strings.NewReplacer("\xb5", "µ", "(mS", "(ms", "(uS", "(us", "(nS", "(ns", "kB", "kb", "KiB", "kib", "/s", " per ")
+	camelHump     = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 )
 
 // maxNameWords tells a name from a sentence.
 const maxNameWords = 7
 
 func wordsOf(name string) []string {
-	name = strings.NewReplacer("\xb5", "µ", "mS", "ms", "uS", "us", "nS", "ns", "kB", "kb", "KiB", "kib", "/s", " per ").Replace(name)
+	name = unitSpellings.Replace(name)
 	name = strings.ToLower(camelHump.ReplaceAllString(name, "$1 $2"))
 	return strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
 }
 
-// timeOverSeconds is the SI way to label a column, which is not a rate.
-var timeOverSeconds = regexp.MustCompile(`(?i)^(t|time)\s*/\s*s`)
+var (
+	// joinedUnit matches "timems" and "t/s", the SI way, which is no rate.
+	joinedUnit = regexp.MustCompile(`(?i)^(t|time)\s*/\s*(s)|^(time|timestamp|ts)([mun]s|[mun]?sec)$`)
+	// scaledUnit matches "(100 ns)" and "[10^-3 s]".
+	scaledUnit = regexp.MustCompile(`(?i)[(\[][x× ]*(10|1e|0[.,]0*1)`)
+)
 
 func labelOf(name string) label {
 	l := label{text: name, timeUnit: noUnit}
@@ -152,8 +159,11 @@ func labelOf(name string) label {
 	}
 	protocol, _, dotted := strings.Cut(lower, ".")
 	l.tshark = dotted && (protocol == "frame" || slices.Contains(partWords, protocol))
-	if words := wordsOf(timeOverSeconds.ReplaceAllString(name, "$1 s")); len(words) <= maxNameWords {
+	if words := wordsOf(joinedUnit.ReplaceAllString(name, "$1$3 $2$4")); len(words) <= maxNameWords {
 		l.classify(l.withoutUnits(words))
+	}
+	if scaledUnit.MatchString(name) {
+		l.timeUnit = otherUnit
 	}
 	return l
 }
@@ -199,7 +209,7 @@ func (l *label) classify(words []string) {
 		} else if len(words) == 0 {
 			l.rank = looseRank
 		}
-	case count(gapWords) > 0:
+	case count(gapWords) > 0, slices.Contains(words, "interval") && len(words) == 1+count(timeWords):
 		l.role = gapRole
 	case count(timeWords) > 0:
 		l.role = timeRole

@@ -88,6 +88,10 @@ var layouts = []struct {
 	{name: "units in cells", text: "500 ms 60 B\n2 s 1500 B\n", want: two},
 	{name: "unit over a slash", text: "t/s;size\n0,5;60\n2;1500\n", want: two},
 	{name: "unit on a second line", text: "\"Time\n(ms)\",Length\n500,60\n2000,1500\n", want: two},
+	{name: "unit joined to the name", text: "timems,len\n500,60\n2000,1500\n", want: two},
+	{name: "intervals", text: "Interval,Size\n2.5,60\n1.5,1500\n", want: two},
+	{name: "unknown first name", text: "moment,len\n0.5,60\n2,1500\n", want: two + " guessed-columns"},
+	{name: "camel case that holds a unit's letters", text: "arrivalTime,datagramSize\n0.5,60\n2,1500\n", want: two},
 	{name: "camel case", text: "pktSize,timestampUs\n60,500000\n1500,2000000\n", want: two},
 	{name: "other languages", text: "Zeit;Größe\n0,5;60\n2;1.500\n", want: two},
 	{name: "titles", text: "Lab 5,\nPackets,2\n,\nTime,Length\n0.5,60\n2,1500\n", want: two},
@@ -183,9 +187,11 @@ var refusals = []struct {
 	{text: lines(20, func(i int) string { return fmt.Sprint(i * i * 7919 % 1500) }), want: "--series"},
 	{text: "abc 60\n0.5 60\n0.7 70\n", want: `in.txt:1: "abc" in column 1 is not a time`},
 	{text: "0.1x 6o\n0.5 60\n0.7 70\n", want: `in.txt:1: "0.1x"`},
-	{text: "0.1\n0.5 60\n0.7 70\n", want: `in.txt:1: "0.1" has 1 column where 2 are expected`},
+	{text: "0.1\n0.5 60\n0.7 70\n", want: `in.txt:1: "0.1" has 1 column, not 2`},
 	{text: "0.1x\n0.5\n0.7\n", want: `in.txt:1: "0.1x"`},
 	{text: "time\n０.５\n0.7\n", want: "in.txt:2:"},
+	{text: "0.5 60\n0.7 abc\n0.9 def\n", want: `in.txt:2: "abc"`},
+	{text: "Time (100 ns),len\n5.5,60\n", want: "unit that traceq does not read"},
 	{text: "NaN\n0.5\n0.7\n", want: `in.txt:1: "NaN"`},
 	{text: "time,len\n,60\n0.5,60\n", want: `in.txt:2: column "time" is empty`},
 	{text: "time,len\n0.1,60\n#N/A,60\n", want: `in.txt:3: "#N/A"`},
@@ -320,7 +326,8 @@ func TestEndlessInputIsRefusedAtOnce(t *testing.T) {
 func TestLivePipeGivesPacketsAsTheyCome(t *testing.T) {
 	out, in := io.Pipe()
 	defer in.Close()
-	go io.WriteString(in, "time len\n0.1 60\n0.2 60\n0.3 60\n0.4 15")
+	send := func(text string) { _, _ = io.WriteString(in, text) }
+	go send("time len\n0.1 60\n0.2 60\n0.3 60\n0.4 15")
 	r, err := NewReader(out, "-", Options{})
 	if err != nil {
 		t.Fatal(err)
@@ -329,7 +336,7 @@ func TestLivePipeGivesPacketsAsTheyCome(t *testing.T) {
 	if err := r.Read(&b); err != nil || b.Len() != 3 {
 		t.Fatalf("%v, %v", b, err)
 	}
-	go io.WriteString(in, "00\n")
+	go send("00\n")
 	if err := r.Read(&b); err != nil || !slices.Equal(b.Lengths, []uint32{1500}) {
 		t.Fatalf("%v, %v", b, err)
 	}

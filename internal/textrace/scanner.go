@@ -6,18 +6,9 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"time"
 
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
-)
-
-const (
-	// patience is how long a live pipe may take to fill the sample before the
-	// layout is learned from the rows that have come.
-	patience = time.Second
-	// liveRows is the fewest rows to learn it from.
-	liveRows = 3
 )
 
 // errStarved says that the next row is not in the window yet.
@@ -48,87 +39,6 @@ func (s *skipped) add(line int64) {
 	if s.lines++; s.lines == 1 {
 		s.first = line
 	}
-}
-
-// open samples r and has plan work out its layout, which returns the columns
-// that it will read. It leaves the scanner at the first row.
-func (s *scanner) open(r io.Reader, name string, opt Options, series bool, plan func(*table) ([]*column, error)) error {
-	if err := opt.Check(); err != nil {
-		return err
-	}
-	s.source, s.name, s.cutAt = decoded(r), name, -1
-	tick := time.NewTicker(patience)
-	defer tick.Stop()
-	for tried := 0; ; tried = s.whole {
-		for s.err == nil && s.end <= sampleBytes && s.fillBefore(tick.C) {
-		}
-		final := s.err != nil || s.end > sampleBytes
-		if !final && s.whole == tried {
-			continue
-		}
-		t, err := readTable(s.sample(), name, opt, series)
-		var used []*column
-		if err == nil {
-			used, err = plan(t)
-		}
-		switch {
-		case err == nil && (final || len(t.rows) >= liveRows):
-			s.adopt(t, used)
-			return nil
-		case final:
-			return s.explain(err)
-		case t != nil && len(t.rows) >= maxTitleRows:
-			return err
-		}
-	}
-}
-
-// sample returns the same lines however the reads fell.
-func (s *scanner) sample() []byte {
-	data := s.buf[:min(s.whole, sampleBytes)]
-	return data[:wholeLines(data)]
-}
-
-// explain puts the reason that the sample ended before err, its consequence.
-func (s *scanner) explain(err error) error {
-	data := s.sample()
-	switch {
-	case errors.Is(s.err, errLongLine), len(data) == 0 && s.end > maxLineBytes:
-		s.line = int64(bytes.Count(data, []byte("\n")))
-		return s.errorAt(s.line+1, errLongLine, "")
-	case s.cut() && bytes.Count(data, []byte("\n")) < liveRows:
-		return s.errorAt(0, errors.New("the file is cut short before its first packet"), "")
-	case s.err != nil && !s.cut() && !errors.Is(s.err, io.EOF):
-		return s.failure()
-	case s.end == 0:
-		return s.errorAt(0, errors.New("the file is empty"), "")
-	}
-	return err
-}
-
-func (s *scanner) adopt(t *table, used []*column) {
-	s.dialect, s.notes, s.width = t.dialect, t.warnings, len(t.columns)
-	s.start, s.line = t.start, t.rows[0].line-1
-	for _, c := range used {
-		if c != nil {
-			s.needed = max(s.needed, c.index+1)
-		}
-	}
-	s.openEnded = slices.ContainsFunc(t.columns[s.needed:], func(c *column) bool { return c.kind == textCell })
-	for _, r := range t.titles {
-		s.titles = append(s.titles, bytes.Clone(r.text))
-	}
-	s.lineBytes = paddedWidth(t.rows)
-}
-
-// paddedWidth returns the width to which rows are aligned right, or 0.
-func paddedWidth(rows []row) int {
-	width := func(r row) int { return len(bytes.TrimRight(r.text, " ")) }
-	rows = rows[:len(rows)-1]
-	if len(rows) < tellingRows || !bytes.Contains(rows[0].text, []byte("  ")) || slices.ContainsFunc(rows, func(r row) bool { return width(r) != width(rows[0]) }) {
-		return 0
-	}
-	return width(rows[0])
 }
 
 // next sets s.row to the next row in the window, or returns errStarved.
@@ -194,7 +104,7 @@ func (s *scanner) checkWidth() error {
 	if n > s.width && s.dialect.delimiter == ',' {
 		hint = "a value that holds a comma needs quotes around it"
 	}
-	return s.errorAt(s.row.line, fmt.Errorf("%s has %s where %d are expected", quoted(s.row.text), human.Plural(n, "column"), s.width), hint)
+	return s.errorAt(s.row.line, fmt.Errorf("%s has %s, not %d", quoted(s.row.text), human.Plural(n, "column"), s.width), hint)
 }
 
 // excuse reports whether a row that could not be read is one to pass over.

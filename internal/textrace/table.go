@@ -83,19 +83,18 @@ func (t *table) splitRows(data []byte) (starts []int) {
 }
 
 // usualKinds returns what each column holds in most of the rows that hold a
-// value. Of two widths that are as common, the later wins over a title's.
+// value. Of two widths that are as common, the wider wins unless it is a title's.
 func usualKinds(rows []row) []cellKind {
 	var votes [][cellKinds]int
-	widths, width, voters := map[int]int{}, 0, 0
+	widths, width, titled := map[int]int{}, 0, false
 	for _, r := range rows {
 		if !slices.ContainsFunc(r.fields, func(cell []byte) bool { return kindOfCell(cell).isValue() }) {
 			continue
 		}
 		n := min(len(r.fields), maxColumns+1)
-		if widths[n]++; widths[n] > widths[width] || widths[n] == widths[width] && (n > width || kindOfCell(r.fields[0]).isValue() && voters == 1 && !kindOfCell(rows[0].fields[0]).isValue()) {
-			width = n
+		if widths[n]++; widths[n] > widths[width] || widths[n] == widths[width] && (n > width || titled) {
+			width, titled = n, !kindOfCell(r.fields[0]).isValue()
 		}
-		voters++
 		for i, cell := range r.fields[:n] {
 			if i == len(votes) {
 				votes = append(votes, [cellKinds]int{})
@@ -109,6 +108,9 @@ func usualKinds(rows []row) []cellKind {
 			if n := votes[i][kind]; n > 0 && (kinds[i] == emptyCell || n >= votes[i][kinds[i]]) {
 				kinds[i] = kind
 			}
+		}
+		if kinds[i] == textCell && 4*votes[i][numberCell] >= votes[i][textCell] {
+			kinds[i] = numberCell // a damaged column gets an error, where text is passed over
 		}
 	}
 	return kinds

@@ -81,12 +81,13 @@ func (w *window) room() []byte {
 		w.offset += int64(w.start)
 		w.start, w.whole, w.end = 0, w.whole-w.start, w.end-w.start
 	}
-	if need := w.end + blockBytes + plainRowBytes + 1; need > len(w.buf) {
-		grown := make([]byte, need+w.end)
+	block := int(min(blockBytes, 2048+4*(w.offset+int64(w.end)))) // a small file needs little
+	if need := w.end + block + plainRowBytes + 1; need > len(w.buf) {
+		grown := make([]byte, need+w.end+256)
 		copy(grown, w.buf[:w.end])
 		w.buf = grown
 	}
-	return w.buf[w.end : w.end+blockBytes]
+	return w.buf[w.end : w.end+block]
 }
 
 func (w *window) accept(result readResult) {
