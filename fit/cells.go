@@ -27,7 +27,7 @@ func newReadings(t tally, step float64, clocked bool) readings {
 // cut makes cells of about equal counts, and finer ones in the tails. That
 // loses under 1% of the information, and makes a fit cost the same at any size.
 func (r readings) cut() []cell {
-	const bodyCells, widestRatio, mostTailCells = 200, 1.25, 200
+	const bodyCells, widestRatio, mostTailCells = 150, 1.1, 150
 	smallest, largest := r.edge(0, 1), r.values[len(r.values)-1]
 	ratio := max(widestRatio, math.Exp((math.Log(largest)-math.Log(smallest))/mostTailCells))
 	full := r.n / bodyCells

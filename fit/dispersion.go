@@ -74,6 +74,15 @@ func (c *windowCounter) addRuns(offsets []float64) {
 	}
 }
 
+// addLongRuns is addRuns for windows longer than most batches.
+func (c *windowCounter) addLongRuns(offsets []float64) {
+	if window := int64(offsets[0] / c.width); window == int64(offsets[len(offsets)-1]/c.width) {
+		c.add(window, int64(len(offsets)))
+	} else {
+		c.addRuns(offsets)
+	}
+}
+
 // addSingly counts packets into windows that hold few, with no branch to
 // mispredict. It feeds no wider counter.
 func (c *windowCounter) addSingly(offsets []float64) {
@@ -141,7 +150,7 @@ func newScaleCounters(s *trace.Store, clock clock) *scaleCounters {
 	}
 	c := &scaleCounters{clock: clock, first: s.First(), previous: s.First(), parts: counter(max(math.Floor(ticks/rateParts), 1))}
 	base, last := max(math.Floor(baseWindowGaps*gap), 1), 0.0
-	for _, gaps := range []float64{0.1, 1, 3} {
+	for _, gaps := range []float64{0.1, 0.3, 1, 3} {
 		width := max(math.Round(gaps*gap), 1)
 		if fine := counter(width); width > last && width < base && fine.windows >= fewestWindows {
 			c.fine, last = append(c.fine, fine), width
@@ -166,7 +175,7 @@ func (c *scaleCounters) add(times []int64) {
 	if len(c.coarse) > 0 {
 		c.coarse[0].addRuns(c.offsets)
 	}
-	c.parts.addRuns(c.offsets)
+	c.parts.addLongRuns(c.offsets)
 }
 
 // setOffsets puts each packet in the middle of its tick, clear of any

@@ -47,7 +47,7 @@ type Candidate struct {
 	DeltaAIC       float64    `json:"delta_aic"`   // above the best; under 4 is about as good
 	Distance       float64    `json:"ks_distance"` // the largest difference in cumulative share
 
-	CCDF []trace.Point `json:"-"` // at the same x as the ranking's
+	CCDF []trace.Point `json:"-"` // over the range of the data
 	QQ   []trace.Point `json:"-"` // the data's quantiles (Y) against the fit's (X); for the best and the exponential
 
 	law law // for data with mean 1
@@ -104,6 +104,9 @@ func newRanking(t tally, unit float64) Ranking {
 	return r
 }
 
+// ampleForRanking is where a shape 10% off the exponential's starts to show.
+const ampleForRanking = 300
+
 // rank fits values that were read in the given step. One of them is a unit.
 func rank(what string, t tally, step float64, clocked bool, unit float64) Ranking {
 	// A clock reads a constant gap as two neighbouring numbers of ticks.
@@ -133,46 +136,11 @@ func rank(what string, t tally, step float64, clocked bool, unit float64) Rankin
 	if r.Verdict = Fits; !(r.Candidates[0].Distance <= r.DistanceLimit) {
 		r.Verdict = NoneFits
 	}
+	if t.n < ampleForRanking {
+		r.Warnings = append(r.Warnings, trace.Warningf("fit-small-sample",
+			"%s %s can hardly tell these distributions apart; %d or more would", human.Number(t.n), what, ampleForRanking))
+	}
 	r.addPlots(data, factor)
 	return r
 }
 
-func (r *Ranking) addPlots(data readings, factor float64) {
-	above, quantiles := data.n, data.quantiles()
-	for _, c := range data.cells {
-		edges := []float64{c.high}
-		if n := len(r.CCDF); c.low > 0 && (n == 0 || c.low*factor > 1.02*r.CCDF[n-1].X) {
-			edges = []float64{c.low, c.high} // so that a spike is drawn as a step
-		}
-		for _, edge := range edges {
-			if edge == c.high {
-				above -= c.count
-			}
-			r.CCDF = append(r.CCDF, trace.Point{X: edge * factor, Y: above / data.n})
-			for i := range r.Candidates {
-				fitted := &r.Candidates[i]
-				fitted.CCDF = append(fitted.CCDF, trace.Point{X: edge * factor, Y: 1 - data.below(fitted.law, edge)})
-			}
-		}
-	}
-	for i := range r.Candidates {
-		if c := &r.Candidates[i]; i == 0 || c.Family == Exponential {
-			for _, q := range quantiles {
-				c.QQ = append(c.QQ, trace.Point{X: quantileOf(c.law, q.X) * factor, Y: q.Y * factor})
-			}
-		}
-	}
-}
-
-// quantileOf bisects on log x.
-func quantileOf(l law, p float64) float64 {
-	low, high := -60.0, 60.0
-	for range 32 {
-		if middle := (low + high) / 2; l.CDF(math.Exp(middle)) < p {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return math.Exp(high)
-}

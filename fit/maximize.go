@@ -19,8 +19,10 @@ func (r readings) maximize(f form, factor float64) Candidate {
 	}
 	best := make([]float64, f.dimensions)
 	settings := optimize.Settings{FuncEvaluations: 600, Converger: &optimize.FunctionConverge{Absolute: 1e-3, Iterations: 10 * f.dimensions}}
-	if found, err := optimize.Minimize(optimize.Problem{Func: loss}, best, &settings, &optimize.NelderMead{SimplexSize: 0.3}); err == nil {
-		best = found.X
+	if f.family != Exponential { // whose first guess, the mean, is the answer
+		if found, err := optimize.Minimize(optimize.Problem{Func: loss}, best, &settings, &optimize.NelderMead{SimplexSize: 0.3}); err == nil {
+			best = found.X
+		}
 	}
 	inUnits := func(at []float64) Parameters { return f.parameters(at).times(factor) }
 	c := Candidate{

@@ -47,7 +47,12 @@ func lengthModes(lengths tally) []Mode {
 			humps = append(humps, hump)
 		}
 	}
-	modes = append(modes, humps...)
+	for _, hump := range humps {
+		// What lies between larger spikes is not a mode of its own.
+		if !slices.ContainsFunc(modes, func(spike Mode) bool { return spike.Share > hump.Share && hump.Range.Contains(spike.Range.Low) }) {
+			modes = append(modes, hump)
+		}
+	}
 	slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(b.Share, a.Share) })
 	return modes[:min(len(modes), mostModes)]
 }
@@ -95,11 +100,11 @@ func (t tally) tallestHump(below []float64, width float64, known []Mode) (talles
 	return tallest
 }
 
-// lengthHistogram returns the share of packets (Y) in about 100 bins that
+// lengthHistogram returns the share of packets (Y) in up to 100 bins that
 // start at X and are a whole number of bytes wide, and the shares for
 // exponential lengths. The longest thousandth may lie beyond.
 func lengthHistogram(lengths tally) (data, exponential []trace.Point) {
-	const bins = 100
+	bins := math.Ceil(min(100, 2*math.Sqrt(lengths.n)))
 	top, above := len(lengths.values)-1, 0.0
 	for ; above+lengths.counts[top] < lengths.n/1000; top-- {
 		above += lengths.counts[top]

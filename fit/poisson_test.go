@@ -207,3 +207,10 @@ func BenchmarkCheckPoisson(b *testing.B) {
 		return err
 	})
 }
+
+func BenchmarkDescribe(b *testing.B) {
+	benchmarkStores(b, func(s *trace.Store) error {
+		_, err := Describe(b.Context(), s, Options{})
+		return err
+	})
+}

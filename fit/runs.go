@@ -90,9 +90,8 @@ func measureMilestones(ctx context.Context, s *trace.Store, marks []milestone) e
 	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
 		summed := 0
 		sumTo := func(end int) {
-			for ; summed < min(end, len(b.Lengths)); summed++ {
-				lastLength = uint64(b.Lengths[summed])
-				bytes += lastLength
+			if b.Lengths != nil {
+				bytes, lastLength, summed = bytes+sum(b.Lengths[summed:end]), uint64(b.Lengths[b.Len()-1]), end
 			}
 		}
 		for ; len(visits) > 0 && visits[0].packet < seen+b.Len(); visits = visits[1:] {
@@ -110,6 +109,13 @@ func measureMilestones(ctx context.Context, s *trace.Store, marks []milestone) e
 		marks[i].bytes += laps * float64(bytes-lastLength)
 	}
 	return err
+}
+
+func sum(lengths []uint32) (bytes uint64) {
+	for _, length := range lengths {
+		bytes += uint64(length)
+	}
+	return bytes
 }
 
 // slowPackets finds the packets whose following gaps hold evenly spaced times.

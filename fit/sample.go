@@ -95,13 +95,13 @@ func newTally(sample []float64) tally {
 }
 
 // quantiles returns the sample's quantile (Y) at about 100 probabilities (X),
-// evenly spaced in log odds so that both tails show.
+// evenly spaced in log odds from 0.002 up to the largest value.
 func (t tally) quantiles() []trace.Point {
-	const steps = 100
+	const steps, lowestOdds = 100, 0.002
 	var points []trace.Point
-	reach, at, below := math.Log(2*t.n-1), 0, 0.0
+	from, to, at, below := math.Log(lowestOdds), math.Log(2*t.n-1), 0, 0.0
 	for step := 0.0; step <= steps && t.n > 0; step++ {
-		rank := min(math.Floor(t.n/(1+math.Exp(reach*(1-2*step/steps)))), t.n-1)
+		rank := min(math.Floor(t.n/(1+math.Exp(-from-(to-from)*step/steps))), t.n-1)
 		for below+t.counts[at] <= rank {
 			below, at = below+t.counts[at], at+1
 		}

@@ -54,15 +54,17 @@ func (s fitSubject) ccdfPanel() chart.Panel {
 		Title: "The fits over the data", Empty: s.whyEmpty(),
 		X: chart.Axis{Label: s.noun, Unit: s.unit, Log: true}, Y: chart.Axis{Label: "share that is larger", Log: true},
 	}
-	// The smallest thousandth would take half the axis and show nothing.
-	from := max(slices.IndexFunc(s.CCDF, func(p trace.Point) bool { return p.Y < 0.999 })-1, 0)
-	if len(s.CCDF) > 0 {
-		panel.Y.Min, panel.Y.Max = 0.5/float64(s.SampleSize), 1.3
-		panel.Series = []chart.Series{{Name: s.dataName(), Color: chart.Trace, Style: chart.Dots, Points: s.CCDF[from:]}}
+	if len(s.CCDF) < 2 {
+		return panel
 	}
-	for rank, c := range slices.Backward(s.Candidates) {
+	// The smallest hundredth would take half the axis and show nothing.
+	from := max(slices.IndexFunc(s.CCDF, func(p trace.Point) bool { return p.Y < 0.99 })-1, 0)
+	panel.X.Min, panel.X.Max = s.CCDF[from].X/1.1, 1.1*s.CCDF[len(s.CCDF)-1].X
+	panel.Y.Min, panel.Y.Max = s.CCDF[len(s.CCDF)-2].Y/2, 1.2
+	panel.Series = []chart.Series{{Name: s.dataName(), Color: chart.Trace, Points: s.CCDF[from:]}}
+	for rank, c := range s.Candidates {
 		if rank < 3 || c.Family == fit.Exponential {
-			panel.Series = append(panel.Series, fitSeries(c, rank, chart.Line, c.CCDF[min(from, len(c.CCDF)):]))
+			panel.Series = append(panel.Series, fitSeries(c, rank, chart.Dashed, c.CCDF))
 		}
 	}
 	return panel
@@ -101,19 +103,14 @@ func fitLengthsFigure(d *fit.Description, s fitSubject) chart.Figure {
 		X: chart.Axis{Label: "length in bytes", FromZero: true}, Y: chart.Axis{Label: "share of packets", Unit: chart.Percent, FromZero: true},
 		Series: []chart.Series{
 			{Name: "Trace", Color: chart.Trace, Style: chart.Area, Points: d.LengthHistogram},
-			{Name: string(fit.Exponential), Color: chart.Poisson, Points: d.ExponentialHistogram},
+			{Name: string(fit.Exponential), Color: chart.Poisson, Style: chart.Dashed, Points: d.ExponentialHistogram},
 		},
 		Empty: "The trace has no lengths.",
 	}
 	if len(d.LengthHistogram) > 1 {
 		width := d.LengthHistogram[1].X
 		histogram.Title = "Bins of " + human.Plural(int(width), "byte")
-		for _, m := range d.LengthModes[:min(len(d.LengthModes), 4)] {
-			if bin := int(float64(m.Bytes) / width); bin < len(d.LengthHistogram) {
-				at := trace.Point{X: (float64(bin) + 0.5) * width, Y: d.LengthHistogram[bin].Y}
-				histogram.Notes = append(histogram.Notes, chart.Note{At: at, Text: fitMode(m), Color: chart.Trace})
-			}
-		}
+		histogram.Notes = fitModeNotes(d, width)
 	}
 	if s.Verdict != fit.Fits && s.Verdict != fit.Constant && len(d.LengthModes) > 0 {
 		figure.Title = s.label + " " + fitModesSentence(d.LengthModes)
@@ -122,4 +119,21 @@ func fitLengthsFigure(d *fit.Description, s fitSubject) chart.Figure {
 		figure.Panels = append(figure.Panels, s.ccdfPanel())
 	}
 	return figure
+}
+
+// fitModeNotes names the tall bars; a name on a short one would cover others.
+func fitModeNotes(d *fit.Description, width float64) (notes []chart.Note) {
+	for _, m := range d.LengthModes {
+		bin := int(float64(m.Bytes) / width)
+		if bin >= len(d.LengthHistogram) || m.Share < d.LengthModes[0].Share/2 {
+			continue
+		}
+		at := trace.Point{X: (float64(bin) + 0.5) * width, Y: d.LengthHistogram[bin].Y}
+		if i := slices.IndexFunc(notes, func(n chart.Note) bool { return n.At == at }); i >= 0 {
+			notes[i].Text += ", " + fitMode(m)
+		} else {
+			notes = append(notes, chart.Note{At: at, Text: fitMode(m), Color: chart.Trace})
+		}
+	}
+	return notes
 }

@@ -141,7 +141,7 @@ func poissonTables(r *analysis.Result) []table {
 		case test.Failed():
 			holds = "no"
 		case math.Abs(test.Effect) > test.Limit:
-			holds = "may" // a large effect that chance can explain
+			holds = "unclear" // a large effect that chance can explain
 		}
 		t.rows = append(t.rows, []string{assumption, holds, effect, limit, p})
 	}
