@@ -42,12 +42,12 @@ func (r readings) cut() []cell {
 	return cells
 }
 
-// roundedFromZero puts the first few steps of data that reach down to 0 or 1
+// roundedFromZero puts the first few steps of data that reach down to 0, 1 or 2
 // in one cell, so that it does not matter whether they were rounded up or
 // down. It returns how many values it took.
 func (r readings) roundedFromZero(cells *[]cell) (taken int) {
 	const steps, largestShare = 32, 0.05
-	if r.clocked || r.values[0] > 1.01*r.step {
+	if r.clocked || r.values[0] > 2.01*r.step {
 		return 0
 	}
 	count := r.counts[0]

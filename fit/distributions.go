@@ -143,4 +143,3 @@ func rank(what string, t tally, step float64, clocked bool, unit float64) Rankin
 	r.addPlots(data, factor)
 	return r
 }
-

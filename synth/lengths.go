@@ -33,19 +33,20 @@ func (l ConstantLengths) start(*rand.Rand) (func([]uint32), error) {
 }
 
 // ExponentialLengths are what M/M/1 assumes. In whole bytes they are
-// geometric from 1 up, with no upper limit.
+// geometric with no upper limit, from 2 up: no capture can hold a packet of
+// one byte without its being malformed.
 type ExponentialLengths struct {
 	MeanBytes float64 // 0 means 1,000
 }
 
 func (l ExponentialLengths) start(random *rand.Rand) (func([]uint32), error) {
 	mean := cmp.Or(l.MeanBytes, defaultLength)
-	scale := -1 / math.Log1p(-1/mean)
+	scale := -1 / math.Log1p(-1/(mean-1))
 	return func(lengths []uint32) {
 		for i := range lengths {
-			lengths[i] = 1 + uint32(scale*random.ExpFloat64())
+			lengths[i] = 2 + uint32(scale*random.ExpFloat64())
 		}
-	}, within("the mean length in bytes", mean, 1, maxMeanLength)
+	}, within("the mean length in bytes", mean, 2, maxMeanLength)
 }
 
 // MixedLengths look like Ethernet's: 40% acknowledgements of 66 bytes, 35%

@@ -103,7 +103,7 @@ func TestConstantRateDoesNotDrift(t *testing.T) {
 func TestLengths(t *testing.T) {
 	for law, want := range map[Lengths][2]float64{
 		ConstantLengths{Bytes: 64}:       {64, 0},
-		ExponentialLengths{MeanBytes: 5}: {5, math.Sqrt(20)},
+		ExponentialLengths{MeanBytes: 5}: {5, math.Sqrt(12)},
 		ExponentialLengths{}:             {1000, 1000},
 		MixedLengths{}:                   {733.35, 650.4},
 	} {

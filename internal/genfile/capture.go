@@ -85,7 +85,7 @@ func (c *capture) Append(b trace.Batch) error {
 
 // record adds a packet of zeros and returns its bytes.
 func (c *capture) record(at int64, length uint32) []byte {
-	kept, start := min(length, c.snapLength), len(c.buffer)
+	kept, start := min(c.link.keepable(length), c.snapLength), len(c.buffer)
 	if c.pcapng {
 		const enhancedPacket = 6
 		size := 32 + (kept+3)&^3

@@ -18,7 +18,7 @@ const (
 )
 
 // linkFor returns Ethernet unless a packet may be shorter than its header, as
-// exponential lengths are. Raw IP holds any length without being malformed.
+// exponential lengths are. Raw IP holds any length from 2 bytes.
 func linkFor(traffic synth.Traffic) link {
 	var shortest uint32
 	switch lengths := traffic.Lengths.(type) {
@@ -37,6 +37,16 @@ func linkFor(traffic synth.Traffic) link {
 	return rawIP
 }
 
+// keepable returns how much of a packet to keep. Wireshark calls a whole raw
+// packet malformed if it ends within the bytes that it probes for a header.
+func (l link) keepable(length uint32) uint32 {
+	const probed = 10
+	if l == rawIP && length < probed {
+		return min(length, 1)
+	}
+	return length
+}
+
 // headers writes, over zeros, as many whole headers as fit in a packet of
 // this length. What is too short for the next header names the protocol that
 // is set aside for experiments (RFC 3692, IEEE 802).
@@ -51,8 +61,11 @@ func (l link) headers(frame []byte, length, flow uint32) {
 		binary.BigEndian.PutUint16(frame[12:], next)
 		frame, length = frame[ethernetHeader:], length-ethernetHeader
 	}
-	if length >= ipHeader {
+	switch {
+	case length >= ipHeader:
 		ipHeaders(frame, uint16(min(length, math.MaxUint16)), flow)
+	case length > 0:
+		frame[0] = 0x10 // no version of IP; Wireshark takes zeros for padding before one
 	}
 }
 
