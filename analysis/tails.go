@@ -16,7 +16,7 @@ import (
 
 // TailOptions steer the Tails section.
 type TailOptions struct {
-	BurstGap time.Duration // the longest gap within a burst; 0 means the mean gap
+	BurstGap time.Duration // the longest gap within a burst; 0 chooses it from the data
 }
 
 // Tails holds the tail of each quantity of a trace, or that of a series.
@@ -147,7 +147,9 @@ func (t *Tails) addPoisson(s *trace.Store, bursts estimate.Bursts) {
 	ends := math.Exp(-rate*gap) * -math.Expm1(-ticks) / ticks // the second factor allows for rounding to the clock
 	t.Interarrival.Poisson = tailOfQuantiles(t.Interarrival.Sampled, func(share float64) float64 { return -math.Log(share) / rate })
 	t.OffPeriod.Poisson = tailOfQuantiles(t.OffPeriod.Sampled, func(share float64) float64 { return gap - math.Log(share)/rate })
-	t.BurstSize.Poisson = tailOfQuantiles(t.BurstSize.Sampled, func(share float64) float64 { return max(1, math.Ceil(math.Log(share)/math.Log1p(-ends))) })
+	t.BurstSize.Poisson = tailOfQuantiles(t.BurstSize.Sampled, func(share float64) float64 {
+		return min(max(1, math.Ceil(math.Log(share)/math.Log1p(-ends))), float64(s.Len()))
+	})
 	t.Length.Poisson = tailOfExponential(bursts.Lengths.Values)
 }
 

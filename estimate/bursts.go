@@ -11,8 +11,8 @@ import (
 
 // BurstOptions steer [SampleBursts].
 type BurstOptions struct {
-	// Gap is the longest gap within a burst. 0 means the trace's mean gap, so
-	// that a burst is a run of packets that come faster than the mean rate.
+	// Gap is the longest gap within a burst. 0 means the trace's mean gap or, if
+	// the histogram of gaps has a clear valley above that, the valley.
 	Gap  time.Duration
 	Seed uint64
 }
@@ -35,7 +35,10 @@ func SampleBursts(ctx context.Context, s *trace.Store, opt BurstOptions) (Bursts
 	}
 	limit := int64(opt.Gap)
 	if limit == 0 {
-		limit = (s.Last() - s.First()) / int64(max(1, s.Len()-1))
+		var err error
+		if limit, err = burstGap(ctx, s); err != nil {
+			return Bursts{}, err
+		}
 	}
 	limit -= limit % s.Tick()
 	gaps, lengths := newThinner(s.Len(), opt.Seed, 1), newThinner(s.Len(), opt.Seed, 2)

@@ -57,8 +57,10 @@ func tailFindings(r *analysis.Result) []finding {
 		case selfsim.NotHeavy:
 			light = append(light, name)
 		}
-		// The heaviest period sets H. Lengths are no period.
-		if t.ImpliedH != nil && *t.ImpliedH > highest && t != r.Tails.Length {
+		// The heaviest period sets H. Lengths are no period, and the longest
+		// gaps are the off periods.
+		period := t != r.Tails.Length && (t != r.Tails.Interarrival || r.Tails.OffPeriod.ImpliedH == nil)
+		if period && t.ImpliedH != nil && *t.ImpliedH > highest {
 			highest, implied = *t.ImpliedH, tailImpliedFinding(name, t, r.Tails.Measured)
 		}
 	}
@@ -94,6 +96,9 @@ func tailSeriesFinding(t *analysis.Tail) finding {
 	return finding{label: "Tail unknown", text: t.Reason}
 }
 
+// tailPoorFit is a KS distance beyond which winning a comparison would mislead.
+const tailPoorFit = 0.2
+
 func tailTables(r *analysis.Result) []table {
 	verdicts := table{title: "Tails", header: []string{"Of", "Verdict", "Why"}}
 	fits := table{
@@ -120,7 +125,11 @@ func tailTables(r *analysis.Result) []table {
 		fits.rows = append(fits.rows, []string{
 			name, hurstNumber(t.Alpha), hurstInterval(t.CI95), tailValue(t, t.XMin), human.Count(t.TailValues), tailValue(t, t.Largest), implied,
 		})
-		rivals.rows = append(rivals.rows, []string{name, tailComparison(t.Lognormal), tailComparison(t.Exponential), string(t.Mean), string(t.Variance)})
+		lognormal, exponential := tailComparison(t.Lognormal), tailComparison(t.Exponential)
+		if t.Verdict != selfsim.Heavy && t.KSDistance > tailPoorFit {
+			lognormal, exponential = "no power law fits", "no power law fits"
+		}
+		rivals.rows = append(rivals.rows, []string{name, lognormal, exponential, string(t.Mean), string(t.Variance)})
 	}
 	if gap := r.Tails.BurstGapSeconds; gap != nil {
 		verdicts.note = fmt.Sprintf("A burst is a run of packets with no gap above %s.", human.Seconds(*gap))

@@ -105,7 +105,7 @@ func (t ladder) interval(i int) trace.Interval {
 	stdErr := alpha / math.Sqrt(count)
 	lower, higher := t.cutNear(4*t.cuts[i].above), t.cutNear(t.cuts[i].above/4)
 	byChance := alpha * math.Sqrt(1/float64(t.cuts[higher].above)-1/count)
-	interval := around(alpha, math.Hypot(choice*z95*stdErr, max(0, math.Abs(t.hill(higher)-alpha)-byChance)))
+	interval := around(alpha, math.Hypot(choice*z95*stdErr, min(max(0, math.Abs(t.hill(higher)-alpha)-byChance), alpha)))
 	bias := min(max((alpha-t.hill(lower))/2, -mostUnseen*stdErr), mostUnseen*stdErr)
 	return trace.Interval{Low: max(0, interval.Low+min(0, bias)), High: interval.High + max(0, bias)}
 }

@@ -15,7 +15,10 @@ type Comparison struct {
 	Favours            string  `json:"favours"`              // "power-law", the other law's name, or "neither"
 }
 
-const powerLaw = "power-law"
+const (
+	powerLaw = "power-law"
+	anyAlpha = 3000 // beyond it a tail is a wall
+)
 
 // A tailLaw gives ln P(X > x), up to a constant, at y = ln(x/threshold).
 type tailLaw func(y float64) float64
@@ -67,8 +70,8 @@ func (c cells) best(low, high float64, laws func(parameter float64) tailLaw) tai
 }
 
 // shiftedPowerLaw fits P(X > x) ∝ (x + shift)^−α, with x in thresholds.
-func (c cells) shiftedPowerLaw(shift float64) tailLaw {
-	return c.best(-5, 8, func(logAlpha float64) tailLaw {
+func (c cells) shiftedPowerLaw(shift, mostAlpha float64) tailLaw {
+	return c.best(-5, math.Log(mostAlpha), func(logAlpha float64) tailLaw {
 		alpha := math.Exp(logAlpha)
 		if shift == 0 {
 			return func(y float64) float64 { return -alpha * y }
@@ -126,23 +129,23 @@ func (t ladder) againstExponential(i int) *Comparison {
 		rate := math.Exp(logRate)
 		return func(y float64) float64 { return -rate * math.Expm1(y) }
 	})
-	return c.compare(c.shiftedPowerLaw(0), exponential, "exponential")
+	return c.compare(c.shiftedPowerLaw(0, anyAlpha), exponential, "exponential")
 }
 
 func (t ladder) againstLognormal(i int) *Comparison {
 	c := t.cellsAbove(i)
-	return c.compare(c.shiftedPowerLaw(0), c.lognormal(), "lognormal")
+	return c.compare(c.shiftedPowerLaw(0, anyAlpha), c.lognormal(), "lognormal")
 }
 
 // isLognormal looks below the threshold, since the far tail of a wide lognormal
 // passes for a power law. It reports whether a lognormal fits the upper half of
-// all values and beats a power law that is allowed to bend there.
+// all values and beats a heavy power law that is allowed to bend there.
 func (t ladder) isLognormal(i int) bool {
 	const parameters, significance = 3, 0.001
 	i = min(i, t.cutNear(len(t.sorted)/2))
 	c := t.cellsAbove(i)
 	lognormal := c.lognormal()
-	bent := c.best(-6, 6, func(logShift float64) tailLaw { return c.shiftedPowerLaw(math.Exp(logShift)) })
+	bent := c.best(-6, 6, func(logShift float64) tailLaw { return c.shiftedPowerLaw(math.Exp(logShift), heavyAlpha) })
 	var deviance float64
 	for k, log := range c.logChances(lognormal) {
 		deviance += 2 * c.counts[k] * (math.Log(c.counts[k]/float64(t.cuts[i].above)) - log)

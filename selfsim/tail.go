@@ -53,6 +53,8 @@ type TailResult struct {
 }
 
 const (
+	// heavyAlpha is 2, and the error of estimating it.
+	heavyAlpha = 2.1
 	// fewestInTail gives α to about 14%.
 	fewestInTail = 50
 	// fewestTailValues leaves room for a body below the tail.
@@ -81,7 +83,7 @@ func Tail(values []float64) TailResult {
 	r.CCDF = ccdf(sorted)
 	switch {
 	case r.Values < fewestTailValues:
-		return r.without("too-few-values", human.Plural(r.Values, "value")+" above zero", "a tail needs at least "+human.Count(fewestTailValues))
+		return r.without("too-few-values", "too few values above zero: "+human.Count(r.Values), "a tail needs at least "+human.Count(fewestTailValues))
 	case sorted[0] == sorted[r.Values-1]:
 		return r.without("constant-series", "all values above zero are equal", "they have no tail to measure")
 	}
@@ -111,7 +113,7 @@ func (r *TailResult) judge(t ladder, best int) {
 	r.Verdict, r.Mean, r.Variance = NotHeavy, Finite, Finite
 	var forWantOfData bool
 	if r.Reason, forWantOfData = r.objection(t, best); r.Reason != "" {
-		if forWantOfData && r.Values < conclusive && r.Exponential.Favours != "exponential" && r.Lognormal.Favours != "lognormal" {
+		if forWantOfData && r.Values < conclusive && r.Exponential.Favours != "exponential" && r.Lognormal.Favours != "lognormal" && !t.isLognormal(best) {
 			r.Verdict, r.Mean, r.Variance = InsufficientData, Undecided, Undecided
 			*r = r.without("too-few-values", human.Plural(r.Values, "value")+" neither show a heavy tail nor rule one out", "a few thousand would")
 		}
@@ -131,15 +133,14 @@ func (r *TailResult) judge(t ladder, best int) {
 // objection returns why the tail is not heavy, or "" if it is.
 func (r *TailResult) objection(t ladder, best int) (reason string, forWantOfData bool) {
 	const (
-		heavyAlpha = 2.1  // 2, and the error of estimating it
-		topAlpha   = 2.3  // the same for the few largest values
+		topAlpha   = 2.3  // heavyAlpha, for the few largest values
 		steepening = 1.35 // how much steeper those may be than the whole tail
 		reach      = 10   // a power law must hold over a decade
 		reachRank  = 5    // for more than a stray value or two
 		farFromLaw = 0.1  // a KS distance that shows in any plot
 		ksQuantile = 1.63 // √n × the distance that chance exceeds 1% of the time
 	)
-	top := t.hill(t.cutNear(max(fewestInTail, int(math.Sqrt(float64(r.Values))))))
+	top := t.hill(t.cutNear(min(r.TailValues, max(fewestInTail, int(math.Sqrt(float64(r.Values)))))))
 	switch {
 	case t.largest(reachRank) == t.largest(1):
 		return "the values stop at a ceiling", false

@@ -23,7 +23,8 @@ threshold is chosen from the data, and the power law is tested against the
 lognormal and the exponential. Heavy on or off periods make traffic
 self-similar with H = (3 − α)/2, which is shown beside the measured H.
 
-A burst is a run of packets with no gap above --burst-gap.`,
+A burst is a run of packets with no gap above --burst-gap. By default that is
+the mean gap, or the valley between short and long gaps if there is one.`,
 		Example: `  traceq tail office.pcap
   traceq tail office.pcap --burst-gap 50ms --plot tails.png
   traceq tail --series file-sizes.txt --json`,
@@ -32,7 +33,7 @@ A burst is a run of packets with no gap above --burst-gap.`,
 	job.addSeries()
 	job.output.addPlot()
 	var burstGap float64
-	cmd.Flags().Var(positiveSecondsFlag(&burstGap), "burst-gap", "the longest gap within a burst (default: the mean gap)")
+	cmd.Flags().Var(positiveSecondsFlag(&burstGap), "burst-gap", "the longest gap within a burst (default: chosen from the data)")
 	job.prepare = func([]string) error {
 		const longest = 100 * 365 * 24 * time.Hour
 		switch {

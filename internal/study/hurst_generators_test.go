@@ -116,3 +116,30 @@ func (d *hurstDraw) noiseAround(n int, level func(float64) float64) []float64 {
 
 // length draws a series' length.
 func (d *hurstDraw) length() int { return int(d.between("n", 4000, 100_000)) }
+
+// switched returns, for each bin, how many of the sources are on. A period's
+// length is in bins, and the sources run for as long again before the trace starts.
+func (d *hurstDraw) switched(sources int, period func() float64) []float64 {
+	on := make([]float64, hurstBins)
+	for range sources {
+		for t, active := -float64(hurstBins), d.IntN(2) == 0; t < hurstBins; active = !active {
+			end := t + period()
+			for bin := int(max(t, 0)); active && float64(bin) < min(end, hurstBins); bin++ {
+				on[bin] += min(end, float64(bin+1)) - max(t, float64(bin))
+			}
+			t = end
+		}
+	}
+	return on
+}
+
+// renewal returns the counts of arrivals with independent gaps.
+func (d *hurstDraw) renewal(gap func() float64) []float64 {
+	times := d.values(hurstPackets, func(int) float64 { return gap() })
+	floats.CumSum(times, times)
+	counts := make([]float64, hurstBins)
+	for _, t := range times {
+		counts[min(int(t/times[hurstPackets-1]*hurstBins), hurstBins-1)]++
+	}
+	return counts
+}

@@ -31,12 +31,25 @@ var hurstPacketCases = []hurstCase{
 		return d.counted(synth.OnOff{Alpha: 1.4, Sources: int(d.between("sources", 5, 100)),
 			OnShare: d.between("on", 0.1, 0.5), BurstPackets: d.between("burst", 5, 50)})
 	}},
+	{"Pareto on/off at a constant rate, H = 0.8", selfsim.LongRange, 0.8, func(d *hurstDraw) []float64 {
+		shortest := d.between("shortest", 0.5, 16)
+		return d.switched(int(d.between("sources", 5, 50)), func() float64 { return shortest * tailPareto(1.4)(d) })
+	}},
 	{"Poisson", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 { return d.counted(synth.Poisson{}) }},
 	{"Batches", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
 		return d.counted(synth.Batches{MeanSize: d.between("size", 2, 50)})
 	}},
 	{"MMPP", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
 		return d.counted(synth.MMPP{RateRatio: d.between("ratio", 2, 100), OnShare: d.between("on", 0.1, 0.5), BurstPackets: d.between("burst", 5, 2000)})
+	}},
+	{"MMPP, 200 to 5,000 switches", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
+		stay, ratio := hurstBins/d.between("switches", 200, 5000), d.between("ratio", 1.3, 20)
+		on := d.switched(1, func() float64 { return stay * d.ExpFloat64() })
+		return d.poissonAround(func(t float64) float64 { return (ratio - 1) * on[int(t*hurstBins)] })
+	}},
+	{"Exponential on/off at a constant rate", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
+		stay := d.between("stay", 1, 200)
+		return d.switched(int(d.between("sources", 1, 30)), func() float64 { return stay * d.ExpFloat64() })
 	}},
 	{"Trend", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 { return d.poissonAround(d.trend(d.between("change", 0.05, 10))) }},
 	{"Cycle", selfsim.NonStationary, 0.5, func(d *hurstDraw) []float64 { return d.poissonAround(d.cycle(d.between("depth", 0.05, 1), 200)) }},
@@ -76,15 +89,31 @@ var hurstSeriesCases = []hurstCase{
 	}},
 }
 
+// hurstHardCases are measured to show the method's limits. The memory of Pareto
+// gaps ends, in any one trace, at its longest gap, which is often below the
+// scales that are fitted.
+var hurstHardCases = []hurstCase{
+	{"Pareto gaps, H = 0.75", selfsim.LongRange, 0.75, func(d *hurstDraw) []float64 {
+		return d.renewal(func() float64 { return tailPareto(1.5)(d) })
+	}},
+}
+
+func TestHurstVerdictOnHardCases(t *testing.T) {
+	if !*full {
+		t.Skip("part of the whole study")
+	}
+	studyHurstVerdicts(t, hurstHardCases, selfsim.Options{Events: hurstPackets}, 50)
+}
+
 func TestHurstVerdictOnPackets(t *testing.T) {
-	studyHurstVerdicts(t, hurstPacketCases, selfsim.Options{Events: hurstPackets})
+	studyHurstVerdicts(t, hurstPacketCases, selfsim.Options{Events: hurstPackets}, 95)
 }
 
 func TestHurstVerdictOnSeries(t *testing.T) {
-	studyHurstVerdicts(t, hurstSeriesCases, selfsim.Options{})
+	studyHurstVerdicts(t, hurstSeriesCases, selfsim.Options{}, 95)
 }
 
-func studyHurstVerdicts(t *testing.T, cases []hurstCase, opt selfsim.Options) {
+func studyHurstVerdicts(t *testing.T, cases []hurstCase, opt selfsim.Options, leastPercent int) {
 	n := runs(3, 100)
 	table := "\n| Data | Verdict | Right | Called long-range | Median H | Interval covers H | Median width |\n|---|---|---|---|---|---|---|\n"
 	for _, c := range cases {
@@ -107,8 +136,8 @@ func studyHurstVerdicts(t *testing.T, cases []hurstCase, opt selfsim.Options) {
 				}
 				hs, widths = append(hs, r.H), append(widths, r.CI95.High-r.CI95.Low)
 			}
-			if 100*right < 95*n {
-				t.Errorf("%s in %d of %d runs, want 95%%", c.want, right, n)
+			if 100*right < leastPercent*n {
+				t.Errorf("%s in %d of %d runs, want %d%%", c.want, right, n, leastPercent)
 			}
 			table += fmt.Sprintf("| %s | %s | %s | %s | %.2f | %s | %.2f |\n", c.name, c.want,
 				hurstPercent(right, n), hurstPercent(longRange, n), hurstMedian(hs), hurstPercent(covered, n), hurstMedian(widths))
