@@ -42,13 +42,14 @@ func flowsStage(r *run) (*Flows, []trace.Warning, error) {
 	f := &Flows{Flows: measured, Sizes: selfsim.Tail(population.Bytes), Durations: selfsim.Tail(population.Seconds)}
 	f.MeanSizeBytes, f.MeanDurationSeconds = stat.Mean(population.Bytes, nil), stat.Mean(population.Seconds, nil)
 	f.Active = activeFlows(r.store, population, max(f.SampleOneIn, 1))
-	if f.Arrivals, err = flowArrivals(r, population); err != nil {
+	arrivals := flowArrivals(r.store, population)
+	if f.Arrivals, err = judgeFlowArrivals(r, arrivals); err != nil {
 		return nil, nil, err
 	}
 	if len(f.Top) == 0 {
 		return f, f.Warnings, nil
 	}
-	return f, append(f.Warnings, f.populationWarnings(r.store.Seconds())...), nil
+	return f, append(f.Warnings, f.populationWarnings(r.store.Seconds(), len(arrivals))...), nil
 }
 
 // anonymize calls the largest flow "flow 1", and so on in order of mention.

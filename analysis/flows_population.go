@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -68,11 +69,15 @@ func activeFlows(s *trace.Store, population estimate.FlowPopulation, oneIn uint6
 	return a
 }
 
-// flowArrivals judges conversations, since a flow and its answer come as a pair.
-func flowArrivals(r *run, population estimate.FlowPopulation) (fit.PoissonResult, error) {
-	settled := r.store.First() + flowEdge(r.store)
+// flowArrivals takes conversations, since a flow and its answer come as a pair.
+func flowArrivals(s *trace.Store, population estimate.FlowPopulation) []int64 {
+	settled := s.First() + flowEdge(s)
 	starts := slices.DeleteFunc(slices.Clone(population.Starts), func(t int64) bool { return t < settled })
 	slices.Sort(starts)
+	return starts
+}
+
+func judgeFlowArrivals(r *run, starts []int64) (fit.PoissonResult, error) {
 	arrivals, err := trace.FromBatch(trace.Batch{Times: starts})
 	if err != nil {
 		return fit.PoissonResult{}, err
@@ -86,7 +91,7 @@ func flowArrivals(r *run, population estimate.FlowPopulation) (fit.PoissonResult
 }
 
 // populationWarnings restates the estimators' doubts in terms of flows.
-func (f *Flows) populationWarnings(traceSeconds float64) (warnings []trace.Warning) {
+func (f *Flows) populationWarnings(traceSeconds float64, arrivals int) (warnings []trace.Warning) {
 	judged := f.Arrivals.Verdict != fit.InsufficientData || f.Durations.Verdict != selfsim.InsufficientData
 	if judged && f.MeanDurationSeconds > traceSeconds/flowEdgeParts {
 		warnings = append(warnings, trace.Warningf("flows-outlast-trace",
@@ -99,7 +104,7 @@ func (f *Flows) populationWarnings(traceSeconds float64) (warnings []trace.Warni
 		result selfsim.TailResult
 	}{{"sizes", f.Sizes}, {"durations", f.Durations}} {
 		if tail.result.Verdict == selfsim.InsufficientData {
-			unjudged = append(unjudged, tail.name)
+			unjudged = append(unjudged, fmt.Sprintf("%s (%s above zero)", tail.name, human.Count(tail.result.Values)))
 			continue
 		}
 		for _, w := range tail.result.Warnings {
@@ -107,7 +112,7 @@ func (f *Flows) populationWarnings(traceSeconds float64) (warnings []trace.Warni
 		}
 	}
 	if f.Arrivals.Verdict == fit.InsufficientData {
-		unjudged = append(unjudged, "arrivals")
+		unjudged = append(unjudged, fmt.Sprintf("arrivals (%s after the trace's first tenth)", human.Count(arrivals)))
 	} else {
 		for _, w := range f.Arrivals.Warnings {
 			if w.Code != "poisson-untested" { // arrivals have no lengths
@@ -118,7 +123,7 @@ func (f *Flows) populationWarnings(traceSeconds float64) (warnings []trace.Warni
 	if last := len(unjudged) - 1; last >= 0 {
 		list := strings.TrimPrefix(strings.Join(unjudged[:last], ", ")+" and "+unjudged[last], " and ")
 		warnings = append(warnings, trace.Warningf("too-few-flows",
-			"the trace has %s, too few or too alike for a verdict on their %s; capture for longer", human.Plural(*f.Count, "flow"), list))
+			"there are too few values, or too alike, for a verdict on flow %s; capture for longer", list))
 	}
 	return warnings
 }

@@ -19,11 +19,36 @@ func (c *flowCensus) count(f *Flows) {
 	if len(c.totals) > 0 {
 		f.NotIPPackets, f.NotIPBytes = c.totals[notIPFlow].packets, c.totals[notIPFlow].bytes
 	}
-	overflow, p := c.table.Overflow, &f.Population
+	f.Population = c.population()
+	flows, conversations := len(f.Population.Bytes), len(f.Population.Starts)
+	f.Count, f.Conversations = &flows, &conversations
+	o := c.table.Overflow
+	if o == nil {
+		return
+	}
+	var early, late float64 // flows from before the table filled, and sampled ones from after
+	for number, total := range c.totals {
+		switch {
+		case number == notIPFlow || total.packets == 0:
+		case number < int(o.Unlisted):
+			early++
+		case o.Sampled[number]:
+			late++
+		}
+	}
+	// Conversations are sampled, each with chance 1/k and a weight w of 1 or
+	// 2 flows, so Var(k Σw) = k(k − 1) Σw² (Horvitz and Thompson).
+	k, perFlow := float64(o.SampleOneIn), float64(max(conversations, 1))/float64(max(flows, 1))
+	count, margin := early+k*late, 1.96*math.Sqrt(k*(k-1)*max(late, 1)*(3-2*perFlow))
+	f.SampleOneIn, flows, conversations = o.SampleOneIn, int(count), int(math.Round(count*perFlow))
+	f.CountCI95 = trace.Interval{Low: math.Floor(max(count-margin, early+late)), High: math.Ceil(count + margin)}
+}
+
+func (c *flowCensus) population() (p FlowPopulation) {
 	// Keys are told apart by a 64-bit hash, in a ninth of their own room.
 	seed, conversations := maphash.MakeSeed(), map[uint64]int32{}
 	for number, total := range c.totals {
-		if number == notIPFlow || total.packets == 0 || overflow != nil && !overflow.Sampled[number] {
+		if o := c.table.Overflow; number == notIPFlow || total.packets == 0 || o != nil && !o.Sampled[number] {
 			continue
 		}
 		p.Bytes, p.Seconds = append(p.Bytes, float64(total.bytes)), append(p.Seconds, float64(total.last-total.first)/1e9)
@@ -35,16 +60,7 @@ func (c *flowCensus) count(f *Flows) {
 			p.Starts, p.Ends = append(p.Starts, total.first), append(p.Ends, total.last)
 		}
 	}
-	flows, pairs, oneIn := len(p.Bytes), len(p.Bytes)-len(p.Starts), 1
-	if overflow != nil {
-		// Conversations are sampled, each with chance 1/k and weight w of 1
-		// or 2 flows: Var(k Σw) = k(k − 1) Σw² (Horvitz and Thompson).
-		f.SampleOneIn, oneIn = overflow.SampleOneIn, int(overflow.SampleOneIn)
-		k := float64(oneIn)
-		margin := 1.96 * math.Sqrt(k*(k-1)*float64(flows+2*pairs))
-		f.CountCI95 = trace.Interval{Low: math.Floor(max(k*float64(flows)-margin, 0)), High: math.Ceil(k*float64(flows) + margin)}
-	}
-	f.Count, f.Conversations = new(oneIn*flows), new(oneIn*len(p.Starts))
+	return p
 }
 
 func eitherDirection(key trace.FlowKey) trace.FlowKey {

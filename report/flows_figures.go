@@ -52,22 +52,13 @@ func flowQueueFigure(f *analysis.Flows) chart.Figure {
 	return figure
 }
 
-// flowLabel shortens two long IPv6 addresses, which would leave no room for bars.
-func flowLabel(name string) string {
-	const longest = 52
-	if len(name) <= longest {
-		return name
-	}
-	return name[:longest/2] + "…" + name[len(name)-longest/2:]
-}
-
 func flowSharesPanel(q *estimate.FlowQueue) chart.Panel {
 	const mostBars = 6
 	queue := chart.Series{Name: "Share of the queue", Color: chart.Loss, Style: chart.Bars}
 	bytes := chart.Series{Name: "Share of the bytes", Color: chart.Measured, Style: chart.Dots}
 	panel := chart.Panel{X: chart.Axis{Label: "share", Unit: chart.Percent, FromZero: true}}
 	for i, c := range q.Culprits[:min(len(q.Culprits), mostBars)] {
-		panel.Y.Categories = append(panel.Y.Categories, flowLabel(c.Flow.Flow))
+		panel.Y.Categories = append(panel.Y.Categories, c.Flow.Flow)
 		queue.Points = append(queue.Points, trace.Point{X: c.QueueShare, Y: float64(i)})
 		bytes.Points = append(bytes.Points, trace.Point{X: c.ByteShare, Y: float64(i)})
 	}
@@ -118,8 +109,9 @@ func flowPopulationTitle(f *analysis.Flows) string {
 			title = fmt.Sprintf("With %s, the tail of their sizes cannot be judged", human.Plural(*f.Count, "flow"))
 		}
 	}
-	if ratio := f.Active.Std / f.Active.MGInfStd; ratio > 0 {
-		title += fmt.Sprintf("; the number active swings %s× as widely as in M/G/∞", human.Number(ratio))
+	const notable = 1.5
+	if ratio := f.Active.Std / f.Active.MGInfStd; ratio >= notable {
+		title += fmt.Sprintf("; active flows swing %s× as widely as M/G/∞", human.Fixed(ratio, 1))
 	}
 	return title
 }

@@ -116,6 +116,17 @@ len % 7 + 2 = 3
 -len / 3 & 3 = 1
 100 / (ip[8] - 1) = 1`, "\n")
 
+// expressionsFor spares the other link types what differs only above IP.
+func expressionsFor(link packet.LinkType) []string {
+	if link == packet.Ethernet {
+		return expressions
+	}
+	return []string{
+		"ip", "ip6", "arp", "not stp", "host 10.0.0.1", "src net fe80::/10", "port 80", "broadcast", "inbound", "outbound and tcp",
+		"vlan 10", "mpls 100 and udp", "pppoes and tcp port 80", "tcp[tcpflags] & tcp-syn != 0", "link[1] = 0",
+	}
+}
+
 type record struct {
 	data   []byte
 	length uint32
@@ -213,7 +224,7 @@ func TestEachLinkTypeAgreesWithTcpdump(t *testing.T) {
 	picked := map[string]int{}
 	for _, link := range packettest.Links {
 		c := madeUp(t, link, false)
-		for _, expression := range expressions {
+		for _, expression := range expressionsFor(link) {
 			picked[expression] += c.compare(t, expression)
 		}
 	}
@@ -261,7 +272,7 @@ func TestRealCapturesAgreeWithTcpdump(t *testing.T) {
 	telling := 0
 	for link, records := range byLink {
 		c := newCapture(t, link, records)
-		for _, expression := range expressions {
+		for _, expression := range expressionsFor(link) {
 			if n := c.compare(t, expression); link == packet.Ethernet && n > 0 && n < len(records) {
 				telling++
 			}

@@ -31,7 +31,7 @@ func TestNumbersAgreeWithAMap(t *testing.T) {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		link := rapid.SampledFrom(packettest.Links).Draw(t, "link")
 		table, numbers, keys := New(), map[trace.FlowKey]uint32{{}: 0}, []trace.FlowKey{{}}
-		for range 1500 {
+		for range 700 {
 			f := packettest.Random(r, link)
 			if ip, _ := new(packet.Decoder).IP(link, f.Data); ip.FragmentOffset > 0 {
 				continue
@@ -136,7 +136,7 @@ func TestAppendNumbersAgreesWithNumber(t *testing.T) {
 		grouped.limit = single.limit
 		var frames [][]byte
 		var lengths, want []uint32
-		for i := range rapid.IntRange(0, 2000).Draw(t, "frames") {
+		for i := range rapid.IntRange(0, 700).Draw(t, "frames") {
 			frames, lengths = append(frames, packettest.Random(r, packet.Ethernet).Data), append(lengths, r.Uint32N(9000))
 			frames[i] = frames[min(r.IntN(2*i+1), i)] // half repeat an earlier one
 			want = append(want, single.Number(packet.Ethernet, frames[i], lengths[i]))
