@@ -1,65 +1,54 @@
 package replay
 
-// fairQuantumBytes is a flow's allowance per round: one Ethernet frame, as in
-// Linux's fq_codel.
-const fairQuantumBytes = 1514
+const (
+	// fairQuantumBytes is a flow's allowance per round: one Ethernet frame, as
+	// in Linux's fq_codel.
+	fairQuantumBytes = 1514
+	// fairBlockPackets is small because every waiting flow may hold two blocks.
+	fairBlockPackets = 64
+)
 
-// A fairScheduler is deficit round robin (Shreedhar and Varghese 1995). Its
-// memory is that of the waiting packets, however many flows the trace has.
+// A fairScheduler is deficit round robin (Shreedhar and Varghese 1995). It
+// knows only the flows that have packets waiting.
 type fairScheduler struct {
-	flows       map[uint32]*fairFlow // those with packets waiting
-	first, last *fairFlow            // the round
-	inTurn      bool                 // first has had its quantum
+	overflow    *overflow
+	flows       map[uint32]*fairFlow
+	first, last *fairFlow // the round
+	inTurn      bool      // first has had its quantum
+	spare       *fairFlow
 	sending     packet
-
-	spareFlows   *fairFlow
-	sparePackets *fairPacket
 }
 
 type fairFlow struct {
-	first, last *fairPacket
-	deficit     int64
-	next        *fairFlow
+	line
+	deficit int64
+	after   *fairFlow
 }
-
-type fairPacket struct {
-	packet
-	next *fairPacket
-}
-
-func newFairScheduler() *fairScheduler { return &fairScheduler{flows: map[uint32]*fairFlow{}} }
 
 func (*fairScheduler) rewind(float64) {}
 
 func (s *fairScheduler) push(p *packet) {
-	node := s.sparePackets
-	if node == nil {
-		node = new(fairPacket)
-	}
-	s.sparePackets, *node = node.next, fairPacket{packet: *p}
-	if flow := s.flows[p.flow]; flow != nil {
-		flow.last.next, flow.last = node, node
-		return
-	}
-	flow := s.spareFlows
+	flow := s.flows[p.flow]
 	if flow == nil {
-		flow = new(fairFlow)
+		if flow = s.spare; flow == nil {
+			flow = &fairFlow{line: line{overflow: s.overflow}}
+		}
+		s.spare, s.flows[p.flow], flow.deficit = flow.after, flow, 0
+		s.join(flow)
 	}
-	s.spareFlows, *flow = flow.next, fairFlow{first: node, last: node}
-	s.flows[p.flow] = flow
-	s.join(flow)
+	flow.push(p)
 }
 
 func (s *fairScheduler) join(flow *fairFlow) {
 	if s.first == nil {
 		s.first = flow
 	} else {
-		s.last.next = flow
+		s.last.after = flow
 	}
-	s.last, flow.next = flow, nil
+	s.last, flow.after = flow, nil
 }
 
-func (s *fairScheduler) endTurn() { s.first, s.inTurn = s.first.next, false }
+func (s *fairScheduler) endTurn() { s.first, s.inTurn = s.first.after, false }
 
 func (s *fairScheduler) pop(float64) *packet {
 	for s.first != nil {
@@ -67,19 +56,17 @@ func (s *fairScheduler) pop(float64) *packet {
 		if !s.inTurn {
 			flow.deficit, s.inTurn = flow.deficit+fairQuantumBytes, true
 		}
-		node := flow.first
-		if int64(node.length) > flow.deficit {
+		if int64(flow.peek().length) > flow.deficit {
 			s.endTurn()
 			s.join(flow)
 			continue
 		}
-		flow.deficit -= int64(node.length)
-		s.sending, flow.first = node.packet, node.next
-		node.next, s.sparePackets = s.sparePackets, node
-		if flow.first == nil {
+		s.sending.set(flow.line.pop())
+		flow.deficit -= int64(s.sending.length)
+		if flow.peek() == nil {
 			s.endTurn()
 			delete(s.flows, s.sending.flow)
-			flow.next, s.spareFlows = s.spareFlows, flow
+			flow.after, s.spare = s.spare, flow
 		}
 		return &s.sending
 	}

@@ -139,15 +139,39 @@ func TestCancellation(t *testing.T) {
 func TestNowhereToSpill(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "absent")
 	builder := trace.NewBuilder(trace.BuilderOptions{Columns: trace.AllColumns, TempDir: dir})
-	if err := builder.Append(packetsAt(100, make([]int64, 200_000)...)); err != nil {
+	if err := builder.Append(packetsAt(100, make([]int64, 300_000)...)); err != nil {
 		t.Fatal(err)
 	}
 	s, err := builder.Finish(t.Context(), trace.Source{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := replay.Run(t.Context(), s, replay.Link{Rate: 1e6, Servers: 2}); err == nil || !strings.Contains(err.Error(), dir) {
-		t.Errorf("error %v, want one that names %s", err, dir)
+	for _, link := range everyKindOfLink(1e6)[2:] {
+		if _, err := replay.Run(t.Context(), s, link); err == nil || !strings.Contains(err.Error(), dir) {
+			t.Errorf("%+v: error %v, want one that names %s", link, err, dir)
+		}
+	}
+}
+
+// With equal lengths, the order of service changes no departure time, so every
+// discipline that drops nothing has FIFO's mean, also when its queues spill.
+func TestOverloadConservesPacketsAndWork(t *testing.T) {
+	s := generate(t, synth.Traffic{Lengths: synth.ConstantLengths{}, Flows: 50, Packets: 300_000, Seed: 5})
+	b := must(s.Collect(t.Context(), trace.AllColumns))
+	for _, flow := range b.Flows {
+		b.Marks = append(b.Marks, flow%3 == 0)
+	}
+	s = storeOf(t, b)
+	rate := ratesFor(s, 10)[0]
+	fifo := mustRun(t, s, replay.Link{Rate: rate})
+	for _, link := range everyKindOfLink(rate) {
+		r := mustRun(t, s, link)
+		if r.DeliveredPackets+r.LostPackets != s.Len() || warns(r, "replay-overloaded") != link.Buffer.Unlimited() {
+			t.Errorf("%+v: %d delivered, %d lost, warnings %v", link, r.DeliveredPackets, r.LostPackets, r.Warnings)
+		}
+		if link.Discipline == replay.Priority || link.Discipline == replay.Fair {
+			wantNear(t, string(link.Discipline), r.MeanDelaySeconds, fifo.MeanDelaySeconds, 1e-9)
+		}
 	}
 }
 

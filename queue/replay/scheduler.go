@@ -35,7 +35,7 @@ func newScheduler(link Link, o *overflow, drop func(*packet)) scheduler {
 	case Priority:
 		return &priorityScheduler{lines: [2]line{{overflow: o}, {overflow: o}}}
 	case Fair:
-		return newFairScheduler()
+		return &fairScheduler{overflow: o, flows: map[uint32]*fairFlow{}}
 	case CoDel:
 		return newCoDelScheduler(link, o, drop)
 	}

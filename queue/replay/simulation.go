@@ -51,7 +51,7 @@ func newSimulation(s *trace.Store, link Link) *simulation {
 	sim := &simulation{
 		store: s, link: link, rate: float64(slices.Min(rates)), longestPacket: link.longestPacket(),
 		channels: make([]channel, split),
-		overflow: overflow{blockPackets: overflowPackets / (split * len(rates)), dir: s.TempDir()},
+		overflow: newOverflow(link, s.TempDir()),
 		dealer:   rand.New(rand.NewPCG(link.Seed, 0x73706c6974)),
 		worst:    worst{delay: -1},
 		all:      newTally(), byClass: [2]tally{newTally(), newTally()},
