@@ -1,9 +1,11 @@
 package analysis
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/traceq/traceq/queue/model"
 	"github.com/traceq/traceq/trace"
@@ -32,12 +34,24 @@ func (r *modelRun) network() error {
 		// By Jackson's theorem the nodes' counts are independent.
 		r.StdInSystem = math.Hypot(r.StdInSystem, node.StdInSystem)
 		r.StdWaiting = math.Hypot(r.StdWaiting, node.StdWaiting)
-		switch {
-		case !node.Stable:
+	}
+	r.warnOfNodes(state.Nodes)
+	return nil
+}
+
+// warnOfNodes names the first few nodes that are overloaded or idle.
+func (r *modelRun) warnOfNodes(nodes []model.NodeState) {
+	const mostNamed = 5
+	odd := slices.DeleteFunc(slices.Clone(nodes), func(node model.NodeState) bool { return node.Stable && node.ArrivalRatePPS > 0 })
+	slices.SortStableFunc(odd, func(a, b model.NodeState) int { return cmp.Compare(b.Utilization, a.Utilization) })
+	for _, node := range odd[:min(len(odd), mostNamed)] {
+		if node.Stable {
+			r.warnf("idle-node", "no traffic reaches node %q; check the routes and arrival rates", node.Name)
+		} else {
 			r.warnUnstable(fmt.Sprintf("node %q", node.Name), node.Utilization, ", or add servers")
-		case node.ArrivalRatePPS == 0:
-			r.warnf("idle-node", "no traffic reaches node %q; check the routes and arrival rates in %s", node.Name, r.opt.NetworkFile)
 		}
 	}
-	return nil
+	if len(odd) > mostNamed {
+		r.warnf("more-nodes", "%d nodes in all are overloaded or idle; see each node's utilization", len(odd))
+	}
 }

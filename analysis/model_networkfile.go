@@ -62,7 +62,7 @@ func (r *networkReader) document(member func(key string) error) error {
 func (r *networkReader) place(err error) error {
 	placed, offset := &trace.InputError{File: r.name, Err: err}, r.decoder.InputOffset()
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
-		placed.Err, offset = syntax.Err, syntax.ByteOffset
+		placed.Err, offset = fmt.Errorf("not valid JSON: %w", syntax.Err), syntax.ByteOffset
 		if errors.Is(err, jsontext.ErrDuplicateName) {
 			placed.Err = fmt.Errorf("the key %q comes twice", syntax.JSONPointer.LastToken())
 		}

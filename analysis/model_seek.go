@@ -38,7 +38,12 @@ func (r *modelRun) seek(family kendall.Family, n kendall.Notation) (kendall.Nota
 		return n, err
 	}
 	size, err := target.Smallest(from, max(from, to), func(size int) (model.SteadyState, error) { return r.solveQueue(family, sized(size)) })
-	if err != nil {
+	switch {
+	case errors.Is(err, model.ErrUnreachable) && name == "servers":
+		return n, fmt.Errorf("no number of servers up to %d meets the target for %s", to, n)
+	case errors.Is(err, model.ErrUnreachable):
+		return n, fmt.Errorf("no buffer of up to %d packets meets the target for %s; serve faster or send less", to, n)
+	case err != nil:
 		return n, err
 	}
 	r.Sought = &ModelSought{name, size, target}

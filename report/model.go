@@ -93,14 +93,19 @@ func (s *modelSheet) serviceTime(m *analysis.Model, name, symbol string) {
 	s.add(name, symbol, modelSeconds(m.ServiceTimeS), formula)
 }
 
-// modelNumber keeps seven digits, enough to check a formula by hand.
+// modelNumber keeps seven digits, enough to check a formula by hand. A number
+// that is exact in a few more, as a typed one is, keeps them all.
 func modelNumber(x float64) string {
-	const digits = 7
+	const digits, exactDigits = 7, 11
+	exact := strconv.FormatFloat(x, 'g', exactDigits, 64)
+	rounded, _ := strconv.ParseFloat(exact, 64)
 	switch size := math.Abs(x); {
 	case size == 0 || math.IsNaN(x-x):
 		return human.Number(x)
-	case size >= 1e6 && size < 1e15:
+	case x == math.Trunc(x) && size < 1e13:
 		return strconv.FormatFloat(x, 'f', 0, 64)
+	case rounded == x:
+		return exact
 	}
 	return strconv.FormatFloat(x, 'g', digits, 64)
 }

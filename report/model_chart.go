@@ -12,6 +12,7 @@ const modelCurvePoints = 121
 
 var (
 	modelLoadAxis  = chart.Axis{Label: "Utilization ρ", Unit: chart.Percent, FromZero: true}
+	modelFullAxis  = chart.Axis{Label: "Utilization ρ", Unit: chart.Percent, Max: 1}
 	modelDelayAxis = chart.Axis{Label: "Mean delay T", Unit: chart.Seconds, FromZero: true}
 	modelCountAxis = chart.Axis{Label: "Mean in system N (packets)", FromZero: true}
 	modelRateAxis  = chart.Axis{Label: "Throughput (per second)", FromZero: true}

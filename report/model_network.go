@@ -78,7 +78,7 @@ func modelNetworkFigure(m *analysis.Model) chart.Figure {
 			{
 				X: chart.Axis{Label: "Part of the end-to-end delay", Unit: chart.Seconds, FromZero: true}, Y: y,
 				Series: []chart.Series{{Color: chart.Poisson, Style: chart.Bars, Points: delays}}, Notes: notes,
-				Empty: "Every node is overloaded.",
+				Empty: "Each of these nodes is overloaded.",
 			},
 		},
 	}

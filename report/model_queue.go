@@ -29,6 +29,9 @@ func modelQueueFindings(m *analysis.Model) []finding {
 
 func modelQueueSentence(m *analysis.Model) string {
 	load, delay, count := modelLoad(m.Utilization), human.Seconds(m.MeanDelayS), human.Number(m.MeanInSystem)
+	if m.MeanInSystem >= 1e7 { // near ρ = 1, the digits beyond seven come from rounding the inputs
+		count = modelNumber(m.MeanInSystem)
+	}
 	switch family := modelFamily(m); {
 	case m.Transient != nil:
 		return fmt.Sprintf("after %s at %s it holds %s on average, and is empty with probability %s",

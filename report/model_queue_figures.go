@@ -44,7 +44,7 @@ func modelSingleServerFigure(m *analysis.Model) chart.Figure {
 			series = append(series, line(m.Kind, chart.Other, m.ArrivalSCV, m.ServiceSCV))
 			series[2].Style = chart.Dashed // it may lie on one of the others
 		}
-		return chart.Panel{X: modelLoadAxis, Y: y, Series: append(series, modelMark(m.Utilization, pick(m.SteadyState)))}
+		return chart.Panel{X: modelFullAxis, Y: y, Series: append(series, modelMark(m.Utilization, pick(m.SteadyState)))}
 	}
 	figure := chart.Figure{
 		Caption: "Delay and backlog grow without bound as the load nears 100%. Constant service times halve the waiting of exponential ones.",
@@ -119,11 +119,12 @@ func modelBufferedFigure(m *analysis.Model) chart.Figure {
 
 func modelErlangFigure(m *analysis.Model) chart.Figure {
 	own, isLoss := int(m.Servers), modelFamily(m) == kendall.Loss
-	counts := slices.Compact(slices.Sorted(slices.Values([]int{1, max(own/4, 1), own, min(4*own, model.MaxServers)})))
+	const largestCompared = 1000 // larger groups all look like a step at 100%, and take longer
+	counts := slices.Compact(slices.Sorted(slices.Values([]int{1, min(max(own/4, 1), largestCompared/10), own, min(4*own, largestCompared)})))
 	panel := func(y chart.Axis, highest float64, f func(load float64, c int) float64) chart.Panel {
 		panel := chart.Panel{X: chart.Axis{Label: "Load for each server, a/c", Unit: chart.Percent, FromZero: true}, Y: y}
 		for i, c := range counts {
-			color := []chart.Color{chart.Second, chart.Other, chart.Constant, chart.Trace}[i]
+			color := []chart.Color{chart.Second, chart.Other, chart.Another, chart.Guide}[i]
 			if c == own {
 				color = chart.Poisson
 			}
@@ -192,6 +193,9 @@ func modelTransientFigure(m *analysis.Model) chart.Figure {
 	t := m.Transient
 	line := func(name string, color chart.Color, pick func(model.SteadyState) float64) chart.Series {
 		series := chart.Series{Name: name, Color: color}
+		if t.TimeS == 0 {
+			series.Style = chart.Dots
+		}
 		for _, snapshot := range t.History {
 			series.Points = append(series.Points, trace.Point{X: snapshot.TimeS, Y: pick(snapshot.SteadyState)})
 		}

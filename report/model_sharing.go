@@ -34,8 +34,8 @@ func modelSharingTables(m *analysis.Model) []table {
 		}
 		designs.rows = append(designs.rows, []string{name, modelSeconds(q.MeanDelayS), formula, modelNumber(q.MeanInSystem)})
 	}
-	design("m dedicated channels", sharing.Dedicated, "ms/(1−ρ)")
-	design("one queue, m servers", sharing.Pooled, "ms + Cs/(1−ρ)")
+	design("m dedicated channels", sharing.Dedicated, "m·s/(1−ρ)")
+	design("one queue, m servers", sharing.Pooled, "m·s + C·s/(1−ρ)")
 	design("one server, m times as fast", sharing.Shared, "s/(1−ρ)")
 	design("the same, with λ and the rate × "+modelNumber(sharing.Scale), sharing.Scaled, "s/(1−ρ)/"+modelNumber(sharing.Scale))
 	return []table{s.table, designs}
@@ -53,7 +53,7 @@ func modelSharingFigure(m *analysis.Model) chart.Figure {
 		Title:   fmt.Sprintf("One shared link is %s× as quick as %s, at any load", human.Count(sessions), human.Plural(sessions, "dedicated channel")),
 		Caption: "All three designs have the same capacity and traffic. One queue for the channels helps most at high load.",
 		Panels: []chart.Panel{{
-			X: modelLoadAxis, Y: chart.Axis{Label: "Mean delay T", Unit: chart.Seconds, Log: true},
+			X: modelFullAxis, Y: chart.Axis{Label: "Mean delay T", Unit: chart.Seconds, Log: true},
 			Series: []chart.Series{
 				design("dedicated channels", chart.Other, func(s model.Sharing) model.SteadyState { return s.Dedicated }),
 				design("one queue for the channels", chart.Fitted, func(s model.Sharing) model.SteadyState { return s.Pooled }),

@@ -86,7 +86,7 @@ func modelPollingFigure(m *analysis.Model) chart.Figure {
 		Title:   modelTitle(modelPollingFindings(m)),
 		Caption: "With no traffic a round takes only the switchover times. It grows without bound as the load nears 100%.",
 		Panels: []chart.Panel{{
-			X: modelLoadAxis, Y: chart.Axis{Label: "Mean cycle", Unit: chart.Seconds, FromZero: true},
+			X: modelFullAxis, Y: chart.Axis{Label: "Mean cycle", Unit: chart.Seconds, FromZero: true},
 			Series: []chart.Series{cycle, modelMark(m.Utilization, m.Polling.MeanCycleS)},
 		}},
 	}

@@ -135,13 +135,13 @@ func modelWindowFindings(m *analysis.Model) []finding {
 func modelWindowTables(m *analysis.Model) []table {
 	var s modelSheet
 	w := m.Window
-	bound, delay := "min(n/T, 1/s)", "max(T, ns)"
+	bound, delay := "min(n/T, 1/s)", "max(T, n·s)"
 	switch {
 	case math.IsNaN(m.ServiceTimeS):
 		bound, delay = "n/T, since λT ≤ n", "T"
 		s.note = "Give the link's --service-time too, to see what a larger window adds at full load."
 	case math.IsNaN(w.RoundTripS):
-		bound, delay = "1/s, at full load", "ns"
+		bound, delay = "1/s, at full load", "n·s"
 	}
 	s.add("Window", "n", strconv.Itoa(w.Window), "")
 	s.add("Round trip", "T", modelSeconds(w.RoundTripS), "")
@@ -149,7 +149,7 @@ func modelWindowTables(m *analysis.Model) []table {
 	s.add("Throughput", "", "λ ≤ "+modelRate(w.MaxThroughputPPS), bound)
 	s.add("Window that fills the link", "", modelNumber(w.FillingWindow), "T/s")
 	s.add("Delay with a full window", "", modelSeconds(w.FullLoadDelayS), delay)
-	s.add("Of which queueing", "", modelSeconds(w.AddedDelayS), "max(ns − T, 0)")
+	s.add("Of which queueing", "", modelSeconds(w.AddedDelayS), "max(n·s − T, 0)")
 	return []table{s.table}
 }
 

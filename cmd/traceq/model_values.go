@@ -135,7 +135,7 @@ func parseModelStates(text string) ([]int, error) {
 		switch {
 		case errFrom != nil || errTo != nil:
 			return nil, fmt.Errorf("%q is neither a whole number from 0 nor a rising range such as 0-10", item)
-		case len(states)+to-from > mostStates:
+		case len(states)+to-from >= mostStates:
 			return nil, fmt.Errorf("the list is too long; ask for at most %d at a time", mostStates)
 		}
 		for n := from; n <= to; n++ {

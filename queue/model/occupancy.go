@@ -1,7 +1,6 @@
 package model
 
 import (
-	"slices"
 	"sort"
 )
 
@@ -21,24 +20,21 @@ type occupancy struct {
 const negligibleWeight = 1e-307
 
 // listStates solves p(n+1) = p(n)·ratio(n) on the states 0 … last, for a ratio
-// that never grows. Working outwards from the likeliest state keeps every
+// that never grows. Taking the likeliest state as the unit keeps every
 // weight at most 1, where aⁿ/n! would overflow.
 func listStates(last int, ratio func(n int) float64) *occupancy {
 	mode := sort.Search(last, func(n int) bool { return ratio(n) < 1 })
-	weights := []float64{1}
-	for n, w := mode-1, 1.0; n >= 0; n-- {
-		if w /= ratio(n); w < negligibleWeight {
-			break
-		}
-		weights = append(weights, w)
+	first, weight := mode, 1.0
+	for first > 0 && weight >= negligibleWeight*ratio(first-1) {
+		first--
+		weight /= ratio(first)
 	}
-	slices.Reverse(weights)
-	first := mode + 1 - len(weights)
-	for n, w := mode, 1.0; n < last; n++ {
-		if w *= ratio(n); w < negligibleWeight {
+	weights := make([]float64, 0, 2*(mode-first)+1) // the two sides are about as long
+	for n := first; weight >= negligibleWeight || n <= mode; n++ {
+		if weights = append(weights, weight); n == last {
 			break
 		}
-		weights = append(weights, w)
+		weight *= ratio(n)
 	}
 	o := &occupancy{first: first, listed: weights}
 	o.scale(1 / sum(weights))
