@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -36,6 +37,8 @@ func modelCommand() *cobra.Command {
 			return nil
 		},
 	}
+	// Flags are listed ungrouped, because --length here is not about reading a trace.
+	cmd.SetUsageTemplate(strings.Replace(cmd.UsageTemplate(), ".LocalFlags.FlagUsages", ".LocalFlags.FlagUsagesWrapped 100", 1))
 	job := &modelJob{cmd: cmd}
 	job.addFlags()
 	cmd.RunE = func(_ *cobra.Command, args []string) error { return job.run(args[0], args[1:]) }

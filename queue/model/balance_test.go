@@ -151,3 +151,20 @@ func TestMG1SkewedUsesTheThirdMoment(t *testing.T) {
 	near(t, "W", q.MeanWaitS, wait, 1e-12)
 	near(t, "σ(W)", q.StdWaitS, math.Sqrt(wait*wait+rate*m3/(3*(1-rate*m1))), 1e-12)
 }
+
+// The package sums over states; these are the closed forms that books print.
+func TestDeviationsMatchTheirClosedForms(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		servers, rho := rapid.IntRange(1, 50).Draw(t, "c"), rapid.Float64Range(0.05, 0.99).Draw(t, "rho")
+		c := float64(servers)
+		a := rho * c
+		q, loss := must(MMc(a, 1, servers)), must(MMcK(a, 1, servers, servers))
+		erlangC, ratio := q.PWait, 1-loss.PBlock
+		near(t, "C", erlangC, loss.PBlock/(1-rho*ratio), 1e-10)
+		near(t, "σ(Nw)", q.StdWaiting, math.Sqrt(erlangC*rho*(1+rho-erlangC*rho))/(1-rho), 1e-10)
+		near(t, "σ(N)", q.StdInSystem, math.Sqrt(square(q.StdWaiting)+a*(1+erlangC)), 1e-10)
+		near(t, "σ(W)", q.StdWaitS, math.Sqrt(erlangC*(2-erlangC))/(c-a), 1e-10)
+		near(t, "σ(N) with loss", loss.StdInSystem, math.Sqrt(loss.MeanInSystem-a*loss.PBlock*(c-loss.MeanInSystem)), 1e-10)
+		near(t, "σ(W) of M/D/1", must(MD1(rho, 1)).StdWaitS, math.Sqrt(rho/3-rho*rho/12)/(1-rho), 1e-10)
+	})
+}
