@@ -58,7 +58,7 @@ func activeFlows(s *trace.Store, population estimate.FlowPopulation, oneIn uint6
 	a.Mean = scale * mean
 	exceeded := func(float64) float64 { return 0 } // no conversation lasts
 	if poisson, err := model.MGInf(mean, 1, nan); err == nil {
-		exceeded = poisson.Distribution.BufferForSpill
+		exceeded = poisson.BufferForSpill
 	}
 	a.MGInf95 = trace.Interval{Low: scale * exceeded(0.975), High: scale * exceeded(0.025)}
 	if oneIn == 1 {
