@@ -5,7 +5,6 @@ import (
 	"math/bits"
 
 	"github.com/traceq/traceq/estimate"
-	"github.com/traceq/traceq/selfsim"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -23,14 +22,4 @@ func hurstCounts(ctx context.Context, s *trace.Store) (estimate.Counts, error) {
 		return estimate.Counts{}, nil
 	}
 	return estimate.CountPerBin(ctx, s, estimate.BinWidth(s, min(hurstBins, 1<<bits.Len(uint(s.Len())))))
-}
-
-// recommendedHurst returns the H of a trace's packet counts, with its verdict.
-// Scales are in bins. Within a run, r.hurst.get has it already.
-func recommendedHurst(ctx context.Context, s *trace.Store) (selfsim.HurstResult, error) {
-	counts, err := hurstCounts(ctx, s)
-	if err != nil {
-		return selfsim.HurstResult{}, err
-	}
-	return selfsim.Hurst(counts.Packets, selfsim.Options{Events: s.Len()}), nil
 }

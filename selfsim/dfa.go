@@ -8,7 +8,7 @@ import (
 	"github.com/traceq/traceq/trace"
 )
 
-// DFA estimates H by detrended fluctuation analysis (Peng and others 1994).
+// DFA estimates H by detrended fluctuation analysis (Peng and others 1995).
 // Its points are the root mean square distance of the running sum from a
 // straight line fitted in each block of m values, which grows as m^H.
 func DFA(series []float64, opt Options) Estimate { return estimateAlone(series, opt, dfa) }

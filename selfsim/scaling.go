@@ -35,8 +35,8 @@ func (s scaling) lacksMemory() bool {
 func (e evidence) lastStart() int { return e.all[len(e.all)-3].j }
 
 // fit estimates H from the finest octave, not below the given one, from which
-// the diagram is straight (after Veitch, Abry and Taqqu 2003). It gives up fine
-// octaves only on strong evidence, since each one costs half the data.
+// the diagram is straight. It gives up fine octaves only on strong evidence,
+// since each one costs half the data.
 func (e evidence) fit(octaves []octave, finest int) scaling {
 	const significance, steady = 0.001, 3.5
 	start := min(max(finest, e.firstStart()), e.lastStart())
@@ -117,7 +117,10 @@ func (e evidence) aboveNoise(plain scaling) scaling {
 // longRangeH refines the H of a series that is known to have long memory.
 func (e evidence) longRangeH(plain scaling) scaling {
 	found := e.aboveNoise(plain)
-	found.ci95.Low = max(0.5, found.ci95.Low-e.overshoot(plain))
+	// An interval that reaches this far down covers any overshoot already.
+	const farthest = 0.18
+	lowered := max(found.ci95.Low-e.overshoot(plain), found.h-farthest)
+	found.ci95.Low = max(0.5, min(found.ci95.Low, lowered))
 	if found.h < 1 { // as the H of a stationary series is
 		found.ci95.High = min(found.ci95.High, 1)
 	}

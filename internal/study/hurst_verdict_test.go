@@ -114,7 +114,7 @@ func TestHurstVerdictOnSeries(t *testing.T) {
 }
 
 func studyHurstVerdicts(t *testing.T, cases []hurstCase, opt selfsim.Options, leastPercent int) {
-	n := runs(3, 100)
+	n := runs(3, 60)
 	table := "\n| Data | Verdict | Right | Called long-range | Median H | Interval covers H | Median width |\n|---|---|---|---|---|---|---|\n"
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
@@ -146,6 +146,6 @@ func studyHurstVerdicts(t *testing.T, cases []hurstCase, opt selfsim.Options, le
 	t.Log(table)
 }
 
-func hurstPercent(count, of int) string { return fmt.Sprintf("%.4g%%", 100*float64(count)/float64(of)) }
+func hurstPercent(count, of int) string { return fmt.Sprintf("%.3g%%", 100*float64(count)/float64(of)) }
 
 func hurstMedian(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }

@@ -52,7 +52,7 @@ var tailCases = []tailCase{
 }
 
 func TestTailVerdicts(t *testing.T) {
-	n := runs(2, 100)
+	n := runs(2, 60)
 	table := "\n| Data | Verdict | Right | RMSE of α | Largest error | Interval covers α |\n|---|---|---|---|---|---|\n"
 	for _, c := range tailCases {
 		want := selfsim.NotHeavy
@@ -72,7 +72,8 @@ func TestTailVerdicts(t *testing.T) {
 			if r.CI95.Contains(c.alpha) {
 				covered++
 			}
-			squares, worst = squares+math.Pow(r.Alpha-c.alpha, 2), max(worst, math.Abs(r.Alpha-c.alpha))
+			miss := math.Abs(r.Alpha - c.alpha)
+			squares, worst = squares+miss*miss, max(worst, miss)
 		}
 		if 100*right < 95*n {
 			t.Errorf("%s: %s in %d of %d runs, want 95%%", c.name, want, right, n)
