@@ -70,6 +70,9 @@ func hurstVerdict(h *analysis.Hurst) finding {
 	case selfsim.NonStationary:
 		return finding{label: "Not stationary", text: hurstDrift(h, estimate)}
 	case selfsim.ShortRange:
+		if math.IsNaN(h.H) {
+			holds = "it is smoother than Poisson traffic, and too regular to have an H"
+		}
 		if h.Cause == selfsim.ShortBursts {
 			holds = "its bursts have a short memory; above their length, " + holds
 		}

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/traceq/traceq/analysis"
@@ -48,12 +49,13 @@ func tailFindings(r *analysis.Result) []finding {
 		return []finding{tailSeriesFinding(t)}
 	}
 	var heavy, light []string
+	var alphas []float64
 	var implied *finding
 	highest := 0.0
 	for name, t := range r.Tails.All {
 		switch t.Verdict {
 		case selfsim.Heavy:
-			heavy = append(heavy, fmt.Sprintf("%s (α = %s)", name, hurstNumber(t.Alpha)))
+			heavy, alphas = append(heavy, name), append(alphas, t.Alpha)
 		case selfsim.NotHeavy:
 			light = append(light, name)
 		}
@@ -70,7 +72,12 @@ func tailFindings(r *analysis.Result) []finding {
 	case len(heavy) == 0:
 		return []finding{{label: "No heavy tail", text: "in " + tailList(light, "or")}}
 	}
-	findings := []finding{{label: "Heavy tails", text: "in " + tailList(heavy, "and")}}
+	low, high := hurstNumber(slices.Min(alphas)), hurstNumber(slices.Max(alphas))
+	index := "α from " + low + " to " + high
+	if low == high {
+		index = "α = " + low
+	}
+	findings := []finding{{label: "Heavy tails", text: "in " + tailList(heavy, "and") + ", with " + index}}
 	if implied != nil {
 		findings = append(findings, *implied)
 	}

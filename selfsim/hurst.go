@@ -101,10 +101,13 @@ func (r HurstResult) doubts(s *sample) (warnings []trace.Warning) {
 		add("running-sum", "%s", causeWarnings[r.Cause])
 	case r.Verdict == NonStationary:
 		add("non-stationary", "%s", causeWarnings[r.Cause])
+	case math.IsNaN(r.H):
+	case r.CI95.High < 0:
+		add("negative-hurst", "H below 0 is outside the model: successive values cancel out, as differences of noise do; analyse their running sum")
 	case s.events > 0 && s.events < fewestEvents:
 		add("few-packets", "%s are too few to establish long-range dependence; that takes %s, and better 100,000",
 			human.Plural(s.events, "packet"), human.Count(fewestEvents))
-	case r.Verdict == Inconclusive && !math.IsNaN(r.H):
+	case r.Verdict == Inconclusive:
 		add("hurst-inconclusive", "the data neither show one scaling law over the coarse scales nor rule it out; a record ten times as long may decide")
 	}
 	if math.IsNaN(r.H) {

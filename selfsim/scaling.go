@@ -24,6 +24,10 @@ type scaling struct {
 	modelError float64 // the part of the interval that is not sampling error
 }
 
+func noScaling() scaling {
+	return scaling{h: math.NaN(), ci95: trace.UnknownInterval(), scales: trace.UnknownInterval()}
+}
+
 // lacksMemory reports whether the interval admits 0.5 and no strong memory, or
 // lies wholly below a weak one.
 func (s scaling) lacksMemory() bool {

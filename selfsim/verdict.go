@@ -1,11 +1,5 @@
 package selfsim
 
-import (
-	"math"
-
-	"github.com/traceq/traceq/trace"
-)
-
 const (
 	// fewestEvents is where packet counts begin to span enough scales for a
 	// verdict of long-range dependence.
@@ -49,7 +43,11 @@ func (s *sample) judge(octaves []octave, cycle *Cycle) finding {
 	f := e.judgeMemory()
 	switch {
 	case !slowCycle && s.smootherThanPoisson(from(s.octaves(), e.start)):
-		return finding{ShortRange, "", e.fit(octaves, 1)}
+		found := e.fit(octaves, 1)
+		if found.h < 0 { // no random process has such a slope
+			found = noScaling()
+		}
+		return finding{ShortRange, "", found}
 	case f.verdict != ShortRange && f.verdict != LongRange && s.looksSummed() && !slowCycle:
 		return finding{NonStationary, RunningSum, e.fit(octaves, 1)}
 	case s.longestStandstill() > standstill:
@@ -66,7 +64,7 @@ func (s *sample) judge(octaves []octave, cycle *Cycle) finding {
 
 // judgeDeterministic handles a series that is all polynomial or all cycle.
 func (s *sample) judgeDeterministic(slowCycle bool) finding {
-	none := scaling{h: math.NaN(), ci95: trace.UnknownInterval(), scales: trace.UnknownInterval()}
+	none := noScaling()
 	switch {
 	case slowCycle:
 		return finding{NonStationary, SlowCycle, none}
