@@ -37,7 +37,7 @@ func replayLittleFigure(s analysis.Stretch) chart.Figure {
 	x := chart.Axis{Label: "Time after " + human.Fixed(s.StartSeconds, 3) + " s", Unit: chart.Seconds}
 	return chart.Figure{
 		Name: "little",
-		Title: fmt.Sprintf("Little's law: the area under N(t) is %s packet-seconds, and %s stay %s s in all",
+		Title: fmt.Sprintf("Little's law: the area under N(t), %s s, is the total stay of %s, %s s",
 			human.Number(s.AreaPacketSeconds), human.Plural(s.Admitted, "packet"), human.Number(s.StaySeconds)),
 		Caption: "A short stretch of the trace is replayed alone, from an empty link until it is empty again. " +
 			"The shaded area is N × duration when summed upright, and packets × T when summed sideways, so N = λT.",

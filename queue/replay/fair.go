@@ -61,7 +61,7 @@ func (s *fairScheduler) pop(float64) *packet {
 			s.join(flow)
 			continue
 		}
-		s.sending.set(flow.line.pop())
+		s.sending.set(flow.pop())
 		flow.deficit -= int64(s.sending.length)
 		if flow.peek() == nil {
 			s.endTurn()
