@@ -67,6 +67,7 @@ func (s *session) read(ctx context.Context, path string, visit func(trace.Batch)
 		return blame(in, err)
 	}
 	defer func() {
+		in.Stop()
 		found := reader.findings()
 		found.file, found.warnings = in.File(), append(found.warnings, in.Warnings()...)
 		s.files, s.done = append(s.files, found), s.done+found.file.Size
@@ -95,6 +96,7 @@ func drain(in *input.Input, reader fileReader, visit func(trace.Batch) error) er
 
 // blame prefers a failure of the input to what a parser made of it.
 func blame(in *input.Input, err error) error {
+	in.Stop()
 	if cause := in.Err(); cause != nil {
 		return cause
 	}

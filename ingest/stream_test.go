@@ -52,6 +52,14 @@ func TestStreamDoesNotWait(t *testing.T) {
 	}
 }
 
+// The text reader leaves a read waiting on a slow pipe when it meets a bad row.
+func TestBadTextOnASilentPipe(t *testing.T) {
+	silent := stalled{func() {}, t.Context().Done()}
+	stdin := io.MultiReader(strings.NewReader("0.5 60\n1.5 70\n2.5 90\n3.5 60\n4.5 -1\n"), silent)
+	_, err := Stream(t.Context(), "-", Options{Stdin: stdin}, func(trace.Batch) error { return nil })
+	wantInputError(t, err, "standard input:5")
+}
+
 // stalled cancels a context and then blocks, as a silent pipe does at Ctrl-C.
 type stalled struct {
 	cancel  context.CancelFunc

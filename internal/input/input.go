@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"sync"
 
 	"github.com/traceq/traceq/trace"
 )
@@ -33,7 +34,8 @@ type Input struct {
 	Compression string // such as "gzip"; "" if none
 
 	ctx      context.Context
-	cancel   context.CancelFunc
+	cancel   context.CancelCauseFunc
+	reading  sync.Mutex // held during Read, for Stop to wait on
 	opt      Options
 	stored   *stored
 	source   io.Reader
@@ -46,12 +48,12 @@ type Input struct {
 
 // Open opens a file, or standard input for "-".
 func Open(ctx context.Context, path string, opt Options) (*Input, error) {
-	ctx, cancel := context.WithCancel(ctx)
+	ctx, cancel := context.WithCancelCause(ctx)
 	in := &Input{Name: Name(path), ctx: ctx, cancel: cancel, opt: opt, buffer: make([]byte, bufferSize)}
 	var err error
 	if in.stored, err = openStored(ctx, path, opt.Stdin); err != nil {
 		err = in.describe(err)
-		cancel()
+		cancel(nil)
 		return nil, err
 	}
 	in.source = in.stored
@@ -73,9 +75,23 @@ func Name(path string) string {
 	return path
 }
 
-// Close releases the file and stops any reading ahead.
+var errStopped = errors.New("reading was stopped")
+
+// Stop ends all reading. A Read that another goroutine is still waiting in
+// returns, and neither it nor a later one changes the input again.
+func (in *Input) Stop() {
+	in.cancel(errStopped)
+	in.reading.Lock()
+	defer in.reading.Unlock()
+	if in.end == nil || errors.Is(in.end, context.Canceled) && errors.Is(context.Cause(in.ctx), errStopped) {
+		in.end = io.EOF
+	}
+	in.Skip(in.to - in.from)
+}
+
+// Close stops reading and releases the file.
 func (in *Input) Close() {
-	in.cancel()
+	in.Stop()
 	in.stored.close()
 }
 
@@ -147,6 +163,8 @@ func (in *Input) Offset() int64 { return in.offset }
 
 // Read ends with io.ErrUnexpectedEOF if compressed data were cut short.
 func (in *Input) Read(p []byte) (n int, err error) {
+	in.reading.Lock()
+	defer in.reading.Unlock()
 	switch {
 	case in.from < in.to:
 		n = copy(p, in.buffer[in.from:in.to])
@@ -186,7 +204,7 @@ func (in *Input) Warnings() []trace.Warning {
 }
 
 func (in *Input) describe(err error) error {
-	if in.ctx.Err() != nil {
+	if in.ctx.Err() != nil && !errors.Is(context.Cause(in.ctx), errStopped) {
 		return in.ctx.Err()
 	}
 	described := &trace.InputError{File: in.Name, Offset: in.offset + int64(in.to-in.from), Err: err}

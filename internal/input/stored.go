@@ -45,12 +45,13 @@ func openStored(ctx context.Context, path string, stdin io.Reader) (*stored, err
 	} else if stdin == nil {
 		s.reader = os.Stdin
 	}
+	var info os.FileInfo
 	file, ok := s.reader.(*os.File)
-	if !ok {
-		return s, nil
+	if ok {
+		info, _ = file.Stat()
 	}
-	switch info, err := file.Stat(); {
-	case err != nil: // then it is read as a pipe is
+	switch {
+	case info == nil: // then it is read as a pipe is
 	case info.IsDir():
 		s.close()
 		return nil, &trace.InputError{Err: errors.New("this is a folder, not a trace"),
