@@ -3,8 +3,10 @@ package export
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -44,6 +46,8 @@ func Write(ctx context.Context, w io.Writer, store *trace.Store, opt Options) er
 	}
 	if opt.CSV {
 		out.separator, out.text = ',', []byte(header(store, opt)+"\n")
+	} else if opt.Bin == 0 && store.Seconds() > 0 && wholeSeconds(ctx, store) {
+		out.text = []byte("# " + strings.ReplaceAll(header(store, opt), ",", " ") + "\n")
 	}
 	write := out.packets
 	if opt.Bin != 0 {
@@ -68,6 +72,19 @@ func header(store *trace.Store, opt Options) string {
 	}
 	return strings.Join(names, ",")
 }
+
+// wholeSeconds reports whether no time has a fraction, so that a reader could
+// not tell their unit without a header.
+func wholeSeconds(ctx context.Context, store *trace.Store) bool {
+	return store.Walk(ctx, trace.Times, func(b trace.Batch) error {
+		if slices.ContainsFunc(b.Times, func(t int64) bool { return t%1e9 != 0 }) {
+			return errFraction
+		}
+		return nil
+	}) == nil
+}
+
+var errFraction = errors.New("a time has a fraction")
 
 // decimalsOf returns the decimals of a second that write step exactly.
 func decimalsOf(step time.Duration) int {
