@@ -30,22 +30,27 @@ func (n *neighbourSums) add(b trace.Batch) {
 	if !n.started {
 		n.started, n.time, b = true, b.Times[0], b.Slice(1, b.Len())
 	}
-	time, lastGap, lastLength := n.time, n.gap, n.length
-	var gg, gNext, ll, lNext, before, after float64
-	for i, t := range b.Times {
-		gap := float64(t-time) - n.meanGap
-		gg, gNext = gg+gap*gap, gNext+gap*lastGap
-		if b.Lengths != nil {
-			length := float64(b.Lengths[i]) - n.meanLength
-			ll, lNext = ll+length*length, lNext+length*lastLength
-			before, after = before+length*gap, after+lastLength*gap
-			lastLength = length
-		}
-		time, lastGap = t, gap
+	if b.Lengths != nil {
+		n.addLengths(b)
 	}
-	n.time, n.gap, n.length = time, lastGap, lastLength
-	n.gapGap, n.gapNextGap = n.gapGap+gg, n.gapNextGap+gNext
-	n.lengthLength, n.lengthNextLength = n.lengthLength+ll, n.lengthNextLength+lNext
+	time, last, mean := n.time, n.gap, n.meanGap
+	var squares, next float64
+	for _, t := range b.Times {
+		gap := float64(t-time) - mean
+		squares, next, time, last = squares+gap*gap, next+gap*last, t, gap
+	}
+	n.time, n.gap, n.gapGap, n.gapNextGap = time, last, n.gapGap+squares, n.gapNextGap+next
+}
+
+func (n *neighbourSums) addLengths(b trace.Batch) {
+	time, last, meanGap, mean, lengths := n.time, n.length, n.meanGap, n.meanLength, b.Lengths[:b.Len()]
+	var squares, next, before, after float64
+	for i, t := range b.Times {
+		gap, length := float64(t-time)-meanGap, float64(lengths[i])-mean
+		squares, next, before, after = squares+length*length, next+length*last, before+length*gap, after+last*gap
+		time, last = t, length
+	}
+	n.length, n.lengthLength, n.lengthNextLength = last, n.lengthLength+squares, n.lengthNextLength+next
 	n.lengthGapBefore, n.lengthGapAfter = n.lengthGapBefore+before, n.lengthGapAfter+after
 }
 

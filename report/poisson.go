@@ -63,7 +63,7 @@ func poissonVerdict(p *analysis.Poisson) finding {
 	case fit.NotPoisson:
 		return finding{label: "Not Poisson", text: poissonFault(p)}
 	}
-	return finding{label: "Poisson or not", text: "the trace is too short to tell"}
+	return finding{label: "Poisson unknown", text: "the trace is too short for a verdict"}
 }
 
 // poissonFault describes the failed count that is furthest from Poisson's.

@@ -61,7 +61,7 @@ func classOf(edges []float32, x float64) (class int) {
 }
 
 // shares returns the shares of the half beside the less busy neighbour.
-func (c *Cascade) shares(r run, level int) (time, bytes float64) {
+func (c *Cascade) shares(r *run, level int) (time, bytes float64) {
 	if level < len(c.Levels) {
 		l := &c.Levels[level]
 		pace := classOf(l.GapEdges[:], r.gap)
@@ -75,8 +75,9 @@ func (c *Cascade) shares(r run, level int) (time, bytes float64) {
 	return 0.5 + (float64(split[0])-0.5)*shrink, 0.5 + (float64(split[1])-0.5)*shrink
 }
 
-// split cuts a run after the largest power of two of packets.
-func (c *Cascade) split(r run) (first, second run) {
+// split cuts a run after the largest power of two of packets, and leaves the
+// first part in r. Copying runs about would double the cost of a packet.
+func (c *Cascade) split(r, second *run) {
 	level := bits.Len64(r.packets-1) - 1
 	time, bytes := c.shares(r, level)
 	if r.after > r.before || r.after == r.before && r.dice&1 == 1 {
@@ -87,13 +88,12 @@ func (c *Cascade) split(r run) (first, second run) {
 		weight := float64(uint64(1)<<level) / float64(r.packets)
 		gap, length = r.gap/max(weight*time+(1-weight)*(1-time), 1e-30), r.length/max(weight*bytes+(1-weight)*(1-bytes), 1e-30)
 	}
-	first = run{gap: gap * time, length: length * bytes, before: r.before, packets: 1 << level, dice: scramble(r.dice)}
-	second = run{gap: gap * (1 - time), length: length * (1 - bytes), after: r.after, packets: r.packets - 1<<level, dice: scramble(^r.dice)}
-	first.after, second.before = second.slackness(), first.slackness()
-	return first, second
+	second.gap, second.length, second.packets, second.dice = gap*(1-time), length*(1-bytes), r.packets-1<<level, scramble(^r.dice)
+	r.gap, r.length, r.packets, r.dice = gap*time, length*bytes, 1<<level, scramble(r.dice)
+	second.before, second.after, r.after = r.slackness(), r.after, second.slackness()
 }
 
-func (r run) slackness() float32 { return float32(r.gap) / (float32(r.length) + 1e-9) }
+func (r *run) slackness() float32 { return float32(r.gap) / (float32(r.length) + 1e-9) }
 
 func (c *Cascade) start(p plan) (process, error) {
 	if err := c.check(); err != nil {
@@ -101,24 +101,23 @@ func (c *Cascade) start(p plan) (process, error) {
 	}
 	root := run{gap: 1, length: 1, packets: uint64(min(math.Ceil(max(p.packets, 1)), 1<<62)), dice: scramble(p.seed)}
 	lengths := c.newLengthTable(root)
-	var pending []run
+	var pending [64]run // second parts, the next on top
+	var waiting int
 	var at clock
 	return func(b trace.Batch) trace.Columns {
 		for i := range b.Times {
-			if len(pending) == 0 {
-				pending, root.dice = append(pending, root), root.dice+1
+			if waiting == 0 {
+				pending[0], waiting, root.dice = root, 1, root.dice+1
 			}
-			r := pending[len(pending)-1]
-			pending = pending[:len(pending)-1]
-			for r.packets > 1 {
-				var second run
-				r, second = c.split(r)
-				pending = append(pending, second)
+			waiting--
+			r := pending[waiting]
+			for ; r.packets > 1; waiting++ {
+				c.split(&r, &pending[waiting])
 			}
 			b.Times[i] = at.now
 			at.advance(r.gap * p.meanGap) // a packet owns the gap after it, as in Lindley's recursion
 			if b.Lengths != nil && lengths != nil {
-				b.Lengths[i] = lengths.of(r)
+				b.Lengths[i] = lengths.of(&r)
 			}
 		}
 		return trace.Lengths

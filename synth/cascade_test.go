@@ -55,3 +55,11 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkCascade(b *testing.B) {
+	model, err := LoadCascade(strings.NewReader(storedModel(b)))
+	if err != nil {
+		b.Fatal(err)
+	}
+	benchmarkWalk(b, model)
+}

@@ -44,15 +44,15 @@ func (c *Cascade) newLengthTable(root run) *lengthTable {
 // descend returns the run that is the given packet of r.
 func (c *Cascade) descend(r run, packet uint64) run {
 	for r.packets > 1 {
-		first, second := c.split(r)
-		if r = first; packet >= first.packets {
-			r, packet = second, packet-first.packets
+		var second run
+		if c.split(&r, &second); packet >= r.packets {
+			r, packet = second, packet-r.packets
 		}
 	}
 	return r
 }
 
-func (t *lengthTable) of(packet run) uint32 {
+func (t *lengthTable) of(packet *run) uint32 {
 	cell, within := lengthCell(packet.length), float32(packet.dice>>40)/(1<<24)
 	rank := t.ranks[cell] + within*(t.ranks[cell+1]-t.ranks[cell])
 	return t.sorted[min(int(rank), len(t.sorted)-1)]

@@ -181,17 +181,19 @@ func TestWalkStopsWhenCancelled(t *testing.T) {
 	}
 }
 
-func BenchmarkWalk(b *testing.B) {
+func benchmarkWalk(b *testing.B, kind Arrivals) {
 	const packets = 10_000_000
+	traffic := Traffic{Arrivals: kind, Lengths: MixedLengths{}, Flows: 20_000, Packets: packets}
+	for b.Loop() {
+		if err := traffic.Walk(b.Context(), func(trace.Batch) error { return nil }); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/packets, "ns/packet")
+}
+
+func BenchmarkWalk(b *testing.B) {
 	for _, kind := range kinds {
-		b.Run(fmt.Sprintf("%T", kind), func(b *testing.B) {
-			traffic := Traffic{Arrivals: kind, Lengths: MixedLengths{}, Flows: 20_000, Packets: packets}
-			for b.Loop() {
-				if err := traffic.Walk(b.Context(), func(trace.Batch) error { return nil }); err != nil {
-					b.Fatal(err)
-				}
-			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/packets, "ns/packet")
-		})
+		b.Run(fmt.Sprintf("%T", kind), func(b *testing.B) { benchmarkWalk(b, kind) })
 	}
 }

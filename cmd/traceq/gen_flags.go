@@ -40,7 +40,7 @@ func (f *genFlags) addTo(cmd *cobra.Command) {
 	number(&f.traffic.ArrivalRate, "arrival-rate", "mean packets per second (default 1000, or a model's own)")
 	flags.Var(flagOf(&f.length, "SIZE", parseGenLength), "length", "the packets' length, or their mean if exponential (default 1000B)")
 	flags.StringVar(&f.distribution, "length-distribution", "",
-		"`NAME`: constant, exponential, mix (as on Ethernet) or none (default: exponential for poisson; constant for cbr or with --length; else mix, or a model's own)")
+		"the lengths' `LAW`: constant, exponential, mix (as on Ethernet) or none (default: exponential for poisson; constant for cbr or with --length; else mix, or a model's own)")
 	flags.Var(flagOf(&f.traffic.Tick, "TIME", parseExportBin), "tick", "round times down to this step, as a coarse clock does (default 1ns)")
 	flags.Var(flagOf(&f.file.Format, "FORMAT", genfile.ParseFormat), "format", "text, csv, pcap or pcapng, where the name does not say")
 	count(&f.traffic.Flows, "flows", "captures: spread the packets over this many flows (default 1)")

@@ -17,7 +17,7 @@ const (
 	MaxSnapLength     = 262144
 )
 
-var little = binary.LittleEndian
+var little, big = binary.LittleEndian, binary.BigEndian
 
 // A capture writes pcap or pcapng. It frames records itself, in one buffer,
 // because pcapgo makes two writes and a time.Time for each packet.
@@ -28,10 +28,12 @@ type capture struct {
 	microseconds bool
 	snapLength   uint32
 	link         link
+	flows        []endpoints
 }
 
 func newCapture(w io.Writer, traffic synth.Traffic, opt Options) *capture {
 	c := &capture{w: w, pcapng: opt.Format == Pcapng, snapLength: cmp.Or(opt.SnapLength, DefaultSnapLength), link: linkFor(traffic)}
+	c.flows = allEndpoints(traffic.Flows)
 	if c.pcapng {
 		c.pcapngHeader()
 		return c
@@ -69,11 +71,11 @@ func (c *capture) pcapngHeader() {
 func (c *capture) Append(b trace.Batch) error {
 	const flushSize = 256 << 10
 	for i, at := range b.Times {
-		flow := uint32(1)
+		flow := uint32(0)
 		if b.Flows != nil {
 			flow = b.Flows[i]
 		}
-		c.link.headers(c.record(at, b.Lengths[i]), b.Lengths[i], flow)
+		c.link.headers(c.record(at, b.Lengths[i]), b.Lengths[i], c.flows[flow])
 		if len(c.buffer) >= flushSize {
 			if err := c.Flush(); err != nil {
 				return err

@@ -1,7 +1,6 @@
 package genfile
 
 import (
-	"encoding/binary"
 	"math"
 
 	"github.com/traceq/traceq/synth"
@@ -50,7 +49,7 @@ func (l link) keepable(length uint32) uint32 {
 // headers writes, over zeros, as many whole headers as fit in a packet of
 // this length. What is too short for the next header names the protocol that
 // is set aside for experiments (RFC 3692, IEEE 802).
-func (l link) headers(frame []byte, length, flow uint32) {
+func (l link) headers(frame []byte, length uint32, flow endpoints) {
 	if l == ethernet {
 		const ipv4, experiment = 0x0800, 0x88b5
 		copy(frame, "\x00\x00\x5e\x00\x53\x02\x00\x00\x5e\x00\x53\x01") // for documentation, RFC 7042
@@ -58,34 +57,44 @@ func (l link) headers(frame []byte, length, flow uint32) {
 		if length < ethernetHeader+ipHeader {
 			next = experiment
 		}
-		binary.BigEndian.PutUint16(frame[12:], next)
+		big.PutUint16(frame[12:], next)
 		frame, length = frame[ethernetHeader:], length-ethernetHeader
 	}
 	switch {
 	case length >= ipHeader:
-		ipHeaders(frame, uint16(min(length, math.MaxUint16)), flow)
+		ipHeaders(frame, min(length, math.MaxUint16), flow)
 	case length > 0:
 		frame[0] = 0x10 // no version of IP; Wireshark takes zeros for padding before one
 	}
 }
 
-func ipHeaders(packet []byte, length uint16, flow uint32) {
-	const versionAndSize, dontFragment, timeToLive, experiment = 0x4500, 0x4000, 64, 253
-	key, big := synth.FlowKey(flow), binary.BigEndian
-	if length < ipHeader+udpHeader {
-		key.Protocol = experiment
-	} else {
-		big.PutUint16(packet[ipHeader:], key.Source.Port())
-		big.PutUint16(packet[ipHeader+2:], key.Destination.Port())
-		big.PutUint16(packet[ipHeader+4:], length-ipHeader) // a checksum of zero means none
+// endpoints are a flow's addresses and ports as they go on the wire.
+type endpoints struct{ from, to, ports uint32 }
+
+// allEndpoints returns those of each flow number; 0 stands for the first flow.
+func allEndpoints(flows int) []endpoints {
+	all := make([]endpoints, flows+1)
+	for flow := range all {
+		key := synth.FlowKey(uint32(max(flow, 1)))
+		from, to := key.Source.Addr().As4(), key.Destination.Addr().As4()
+		all[flow] = endpoints{big.Uint32(from[:]), big.Uint32(to[:]), uint32(key.Source.Port())<<16 | uint32(key.Destination.Port())}
 	}
-	from, to := key.Source.Addr().As4(), key.Destination.Addr().As4()
-	words := [5]uint32{versionAndSize<<16 | uint32(length), dontFragment, timeToLive<<24 | uint32(key.Protocol)<<16, big.Uint32(from[:]), big.Uint32(to[:])}
-	var sum uint32
-	for i, word := range words {
-		sum += word>>16 + word&0xffff
-		big.PutUint32(packet[4*i:], word)
+	return all
+}
+
+func ipHeaders(packet []byte, length uint32, flow endpoints) {
+	const versionAndSize, dontFragment, timeToLive, udp, experiment = 0x4500, 0x4000, 64, 17, 253
+	protocol := uint32(experiment)
+	if length >= ipHeader+udpHeader {
+		protocol = udp
+		big.PutUint32(packet[ipHeader:], flow.ports)
+		big.PutUint32(packet[ipHeader+4:], (length-ipHeader)<<16) // a checksum of zero means none
 	}
+	sum := versionAndSize + length + dontFragment + timeToLive<<8 + protocol + flow.from>>16 + flow.from&0xffff + flow.to>>16 + flow.to&0xffff
 	sum = sum>>16 + sum&0xffff
-	big.PutUint16(packet[10:], ^uint16(sum+sum>>16))
+	big.PutUint32(packet, versionAndSize<<16|length)
+	big.PutUint32(packet[4:], dontFragment)
+	big.PutUint32(packet[8:], timeToLive<<24|protocol<<16|^(sum+sum>>16)&0xffff)
+	big.PutUint32(packet[12:], flow.from)
+	big.PutUint32(packet[16:], flow.to)
 }

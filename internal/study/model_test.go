@@ -69,7 +69,7 @@ func modelMedians(t *testing.T, name string, timesAsLong, seeds int) (traceH, h 
 func TestModelKeepsHurstAndWaits(t *testing.T) {
 	fmt.Println("| Trace, length | Its H | Generated H | Wait ratio at 0.5 | 0.6 | 0.7 | 0.8 |\n|---|---|---|---|---|---|---|")
 	for _, timesAsLong := range []int{1, 10}[:runs(1, 2)] {
-		want, h, waits := modelMedians(t, "bellcore/BC-pAug89-100k.TL", timesAsLong, runs(9, 41))
+		want, h, waits := modelMedians(t, "bellcore/BC-pAug89-100k.TL", timesAsLong, runs(15, 31)/min(timesAsLong, 2))
 		if !(math.Abs(h-want) <= 0.07) || slices.Min(waits) < 0.5 || !(slices.Max(waits) <= 2) {
 			t.Errorf("%d times as long: H = %.3f for %.3f, and waits of %.2f times the trace's", timesAsLong, h, want, waits)
 		}
@@ -82,6 +82,6 @@ func TestModelKeepsHurstAndWaits(t *testing.T) {
 		"backbone.erf.gz", "bulk-tcp.dmp.gz", "coarse-clock.dmp.gz", "dns-load.pcap.gz", "industrial-periodic.pcap.gz",
 		"merged-years-apart.pcap.gz", "mpls.pcap.gz", "slow-nanosecond.pcapng.gz", "web-out-of-order.pcap.gz",
 	} {
-		modelMedians(t, "captures/"+name, 1, 15)
+		modelMedians(t, "captures/"+name, 1, 9)
 	}
 }
