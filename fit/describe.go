@@ -32,8 +32,11 @@ type Model struct {
 	Cascade *synth.Cascade `json:"-"`
 }
 
-// fewestForModel gives the cascade eight levels.
-const fewestForModel = 300
+const (
+	fewestForModel = 300 // gives the cascade eight levels
+	// sampleMeanSlack is beyond chance unless the gaps' SCV is in the hundreds.
+	sampleMeanSlack = 0.1
+)
 
 // Describe fits distributions to a trace's gaps and lengths, finds the modes
 // of its lengths, and fits a traffic model.
@@ -60,6 +63,11 @@ func Describe(ctx context.Context, s *trace.Store, opt Options) (Description, er
 		d.Length = unfitted(NotFitted, lengths, 1, trace.Warningf("fit-no-lengths", "the trace has no lengths, so only its gaps are fitted"))
 	}
 	d.Warnings = append(append(d.Warnings, d.Interarrival.Warnings...), d.Length.Warnings...)
+	if whole := s.Seconds() / float64(s.Len()-1); s.Len() > maxSample && math.Abs(d.Interarrival.Mean-whole) > sampleMeanSlack*whole {
+		d.Warnings = append(d.Warnings, trace.Warningf("fit-sample-mean",
+			"the sampled gaps have a mean of %s and all gaps %s, because a few long pauses hold much of the time; fit a part without them, with --from and --to",
+			human.Seconds(d.Interarrival.Mean), human.Seconds(whole)))
+	}
 	if s.Len() < fewestForModel || s.Seconds() == 0 {
 		d.Warnings = append(d.Warnings, trace.Warningf("fit-no-model",
 			"a traffic model needs %d packets spread over time, and the trace has %s in %s; capture for longer",

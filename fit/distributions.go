@@ -86,6 +86,12 @@ func (t tally) step() float64 {
 	return min(step, t.mean/100)
 }
 
+// mostlyOneTick tells a clock that ticks every four packets or more from
+// batches, whose gaps are zero as often but otherwise long.
+func (t tally) mostlyOneTick() bool {
+	return t.values[0] == 0 && t.values[1] == 1 && (t.n-t.counts[0])*mostPerTick < t.n && 2*t.counts[1] > t.n-t.counts[0]
+}
+
 func unfitted(verdict Goodness, t tally, unit float64, why trace.Warning) Ranking {
 	r := newRanking(t, unit)
 	r.Verdict, r.Warnings = verdict, []trace.Warning{why}
@@ -117,9 +123,9 @@ func rank(what string, t tally, step float64, clocked bool, unit float64) Rankin
 			"a fit needs %d %s and has %s; give it more", fewestPackets, what, human.Number(t.n)))
 	case len(t.values) == 1 || t.mean == 0 || clocked && t.values[0] >= manyTicks && t.values[len(t.values)-1] == t.values[0]+1:
 		return unfitted(Constant, t, unit, trace.Warningf("fit-constant", "all %s are equal, so no distribution is fitted; model them as a constant", what))
-	case clocked && t.mean*mostPerTick < 1 && t.values[len(t.values)-1] == 1:
+	case clocked && t.mostlyOneTick():
 		return unfitted(NotFitted, t, unit, trace.Warningf("fit-coarse-clock",
-			"every gap reads as 0 or 1 tick of %s, which shows nothing of their distribution; capture with a finer clock", human.Seconds(unit)))
+			"most gaps read as 0 or 1 tick of %s, which shows little of their distribution; capture with a finer clock", human.Seconds(unit)))
 	}
 	r, data, factor := newRanking(t, unit), newReadings(t, step, clocked), t.mean*unit
 	var all []Candidate

@@ -105,6 +105,19 @@ func TestBatchesAreAMixtureWithZeroGaps(t *testing.T) {
 	}
 }
 
+func TestGapsThatCannotBeSeenAreNotFitted(t *testing.T) {
+	coarse := poissonBatch(20_000, 1, ticking(2e7, 1))
+	coarse.Times[0] -= 1e10
+	if gaps := must(Describe(t.Context(), must(trace.FromBatch(coarse)), Options{})).Interarrival; gaps.Verdict != NotFitted {
+		t.Errorf("at 20 packets a tick: %s", gaps.Verdict)
+	}
+	paused := must(must(synth.Traffic{Packets: 400_000}.Store(t.Context())).Collect(t.Context(), trace.Lengths))
+	paused.Times[0] -= 1e15
+	if w := must(Describe(t.Context(), must(trace.FromBatch(paused)), Options{})).Warnings; len(w) != 1 || w[0].Code != "fit-sample-mean" {
+		t.Errorf("with one long pause: %v", w)
+	}
+}
+
 func TestModes(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	mixed := must(Describe(t.Context(), must(synth.Traffic{Lengths: synth.MixedLengths{}, Packets: 50_000}.Store(t.Context())), Options{}))

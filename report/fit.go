@@ -65,8 +65,10 @@ func (s fitSubject) sentence() string {
 		return "are all " + s.format(s.Mean)
 	case s.SampleSize == 0:
 		return "cannot be fitted"
+	case len(s.Candidates) == 0 && s.ZeroShare > 0.5:
+		return "are mostly zero, and too coarse or too few to fit"
 	case len(s.Candidates) == 0:
-		return "are too few or too coarse to fit"
+		return "are too few to fit"
 	}
 	best, exponential := s.Candidates[0], s.exponential()
 	text := fmt.Sprintf("fit the %s best (distance %s)", fitName(best), human.Fixed(best.Distance, 3))

@@ -109,6 +109,7 @@ func fitLengthsFigure(d *fit.Description, s fitSubject) chart.Figure {
 	}
 	if len(d.LengthHistogram) > 1 {
 		width := d.LengthHistogram[1].X
+		histogram.X.Max = 1.2 * width * float64(len(d.LengthHistogram)) // room to name the longest
 		histogram.Title = "Bins of " + human.Plural(int(width), "byte")
 		histogram.Notes = fitModeNotes(d, width)
 	}
