@@ -39,8 +39,8 @@ func modelHighestLoad(rho float64) float64 {
 	return 0.95
 }
 
-func modelLine(name string, color chart.Color, from, to float64, f func(x float64) float64) chart.Series {
-	return chart.Series{Name: name, Color: color, Points: chart.Curve(from, to, modelCurvePoints, false, f)}
+func modelLine(name string, color chart.Color, to float64, f func(x float64) float64) chart.Series {
+	return chart.Series{Name: name, Color: color, Points: chart.Curve(0, to, modelCurvePoints, false, f)}
 }
 
 // modelWholeLine samples f at whole numbers only.

@@ -35,7 +35,7 @@ func modelQueueFigure(m *analysis.Model) (figure chart.Figure) {
 func modelSingleServerFigure(m *analysis.Model) chart.Figure {
 	panel := func(y chart.Axis, pick func(model.SteadyState) float64) chart.Panel {
 		line := func(name string, color chart.Color, arrivalSCV, serviceSCV float64) chart.Series {
-			return modelLine(name, color, 0, modelHighestLoad(m.Utilization), func(rho float64) float64 {
+			return modelLine(name, color, modelHighestLoad(m.Utilization), func(rho float64) float64 {
 				return pick(modelSolved(model.GG1(rho/m.ServiceTimeS, m.ServiceTimeS, arrivalSCV, serviceSCV)))
 			})
 		}
@@ -95,7 +95,7 @@ func modelBufferedFigure(m *analysis.Model) chart.Figure {
 		panel := chart.Panel{X: modelLoadAxis, Y: y, Rules: []chart.Rule{{Vertical: true, At: 1}}}
 		for i, places := range []float64{m.Capacity, m.Capacity + room + 1, m.Servers + math.Floor(room/2)} {
 			color := []chart.Color{chart.Poisson, chart.Other, chart.Second}[i]
-			panel.Series = append(panel.Series, modelLine("K = "+modelNumber(places), color, 0, max(2, 1.1*m.Utilization),
+			panel.Series = append(panel.Series, modelLine("K = "+modelNumber(places), color, max(2, 1.1*m.Utilization),
 				func(rho float64) float64 { return pick(solve(rho, int(places))) }))
 		}
 		panel.Series = append(panel.Series, modelMark(m.Utilization, pick(m.SteadyState)))
@@ -128,7 +128,7 @@ func modelErlangFigure(m *analysis.Model) chart.Figure {
 			if c == own {
 				color = chart.Poisson
 			}
-			panel.Series = append(panel.Series, modelLine("c = "+human.Count(c), color, 0, highest,
+			panel.Series = append(panel.Series, modelLine("c = "+human.Count(c), color, highest,
 				func(rho float64) float64 { return f(rho*float64(c), c) }))
 		}
 		return panel

@@ -44,7 +44,7 @@ func modelSharingTables(m *analysis.Model) []table {
 func modelSharingFigure(m *analysis.Model) chart.Figure {
 	sessions, s := m.Sharing.Sessions, m.ServiceTimeS
 	design := func(name string, color chart.Color, pick func(model.Sharing) model.SteadyState) chart.Series {
-		return modelLine(name, color, 0, modelHighestLoad(m.Utilization), func(rho float64) float64 {
+		return modelLine(name, color, modelHighestLoad(m.Utilization), func(rho float64) float64 {
 			sharing, err := model.Share(sessions, rho/s/float64(sessions), s, 1)
 			return modelDelay(modelSolved(pick(sharing), err))
 		})

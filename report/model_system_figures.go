@@ -78,7 +78,7 @@ func modelClosedFigure(m *analysis.Model) chart.Figure {
 }
 
 func modelPollingFigure(m *analysis.Model) chart.Figure {
-	cycle := modelLine("", chart.Poisson, 0, modelHighestLoad(m.Utilization), func(rho float64) float64 {
+	cycle := modelLine("", chart.Poisson, modelHighestLoad(m.Utilization), func(rho float64) float64 {
 		cycle, err := model.Polling([]model.PolledUser{{ArrivalRatePPS: rho, ServiceTimeS: 1, SwitchoverS: m.Polling.SwitchoverS}})
 		return modelDelay(modelSolved(model.SteadyState{MeanDelayS: cycle.MeanCycleS}, err))
 	})
