@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/traceq/traceq/trace"
@@ -41,39 +42,65 @@ func SampleBursts(ctx context.Context, s *trace.Store, opt BurstOptions) (Bursts
 		}
 	}
 	limit -= limit % s.Tick()
-	gaps, lengths := newThinner(s.Len(), opt.Seed, 1), newThinner(s.Len(), opt.Seed, 2)
-	sizes, on, off := newThinner(s.Len(), opt.Seed, 3), newThinner(s.Len(), opt.Seed, 4), newThinner(s.Len(), opt.Seed, 5)
-	gaps.expect(s.Len() - 1)
-	lengths.expect(s.Len())
-	start, previous, size := s.First(), s.First(), int64(0)
+	c := newBurstCutter(s, limit, opt.Seed)
 	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
-		lengths.addAll(b.Lengths)
-		times := b.Times
-		if size == 0 { // the first packet has no gap
-			times, size = times[1:], 1
-		}
-		for _, t := range times {
-			gap := t - previous
-			gaps.add(gap)
-			if gap > limit {
-				sizes.add(size)
-				on.add(previous - start)
-				off.add(gap)
-				start, size = t, 0
-			}
-			previous = t
-			size++
-		}
+		c.add(b)
 		return nil
 	})
-	if size > 0 {
-		sizes.add(size)
-		on.add(previous - start)
+	if c.size > 0 {
+		thin(c.sizes, []int64{c.size})
+		thin(c.on, []int64{c.previous - c.start})
 	}
 	return Bursts{
-		Gap: time.Duration(limit), Gaps: gaps.sample(1e9), Lengths: lengths.sample(1),
-		Sizes: sizes.sample(1), On: on.sample(1e9), Off: off.sample(1e9),
+		Gap: time.Duration(limit), Gaps: c.gaps.sample(1e9), Lengths: c.lengths.sample(1),
+		Sizes: c.sizes.sample(1), On: c.on.sample(1e9), Off: c.off.sample(1e9),
 	}, err
+}
+
+type burstCutter struct {
+	limit                         int64
+	gaps, lengths, sizes, on, off *thinner
+	start, previous, size         int64 // of the burst under way
+	scratch                       []int64
+}
+
+func newBurstCutter(s *trace.Store, limit int64, seed uint64) *burstCutter {
+	c := &burstCutter{limit: limit, start: s.First(), previous: s.First()}
+	for i, t := range []**thinner{&c.gaps, &c.lengths, &c.sizes, &c.on, &c.off} {
+		*t = newThinner(s.Len(), seed, uint64(i+1))
+	}
+	c.gaps.expect(s.Len() - 1)
+	c.lengths.expect(s.Len())
+	return c
+}
+
+// add first lists where bursts begin and then measures them. One loop for both
+// would branch on every gap, which in bursty traffic is a coin toss.
+func (c *burstCutter) add(b trace.Batch) {
+	thin(c.lengths, b.Lengths)
+	times := b.Times
+	if c.size == 0 { // the first packet has no gap
+		times, c.size = times[1:], 1
+	}
+	n := len(times)
+	c.scratch = slices.Grow(c.scratch[:0], 4*n)[:4*n]
+	gaps, firsts, on, off := c.scratch[:n], c.scratch[n:2*n], c.scratch[2*n:3*n], c.scratch[3*n:]
+	previous, limit, bursts := c.previous, c.limit, 0
+	for i, t := range times {
+		gap := t - previous
+		gaps[i], firsts[bursts], previous = gap, int64(i), t
+		bursts += int(uint64(limit-gap) >> 63) // 1 if gap > limit
+	}
+	sizes, start, first := firsts[:bursts], c.start, -c.size
+	for k, i := range sizes {
+		sizes[k], on[k], off[k] = i-first, times[i]-gaps[i]-start, gaps[i]
+		start, first = times[i], i
+	}
+	c.start, c.previous, c.size = start, previous, int64(n)-first
+	thin(c.gaps, gaps)
+	thin(c.sizes, sizes)
+	thin(c.on, on[:bursts])
+	thin(c.off, off[:bursts])
 }
 
 // A Sample is all values of a quantity or, beyond 131,072, a seeded choice of

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -35,6 +36,29 @@ func TestBurstsByHand(t *testing.T) {
 		if err != nil || !slices.Equal(b.Gaps.Values, []float64{1, 1, 10, 8, 0, 4}) || b.Lengths.Of != 0 ||
 			!slices.Equal(b.Sizes.Values, c.sizes) || !slices.Equal(b.On.Values, c.on) || !slices.Equal(b.Off.Values, c.off) {
 			t.Errorf("gap %v: %+v, %v", c.gap, b, err)
+		}
+	}
+}
+
+func TestBurstsAcrossBatches(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	var b trace.Batch
+	var sizes []float64
+	for now := int64(0); b.Len() < 300_000; now += 1000 {
+		size := 1 + random.IntN(50)*random.IntN(2)
+		for range size {
+			now++
+			b.Times = append(b.Times, now)
+		}
+		sizes = append(sizes, float64(size))
+	}
+	got, err := SampleBursts(t.Context(), burstStore(t, b), BurstOptions{})
+	if err != nil || !slices.Equal(got.Sizes.Values, sizes) {
+		t.Fatalf("%d bursts, want %d of the sizes made: %v", got.Sizes.Of, len(sizes), err)
+	}
+	for i, on := range got.On.Values {
+		if on != (sizes[i]-1)/1e9 {
+			t.Fatalf("burst %d of %v packets lasts %v s", i, sizes[i], on)
 		}
 	}
 }

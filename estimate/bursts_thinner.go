@@ -25,14 +25,8 @@ func newThinner(most int, seed, stream uint64) *thinner {
 	return &thinner{kept: make([]float64, 0, min(most, thinnerCapacity)), next: 1, stride: 1, random: rand.NewPCG(seed, stream)}
 }
 
-func (t *thinner) add(value int64) {
-	t.largest = max(t.largest, value)
-	if t.seen++; t.seen == t.next {
-		t.keep(value)
-	}
-}
-
-func (t *thinner) addAll(values []uint32) {
+// thin passes the next values of the stream to t.
+func thin[T uint32 | int64](t *thinner, values []T) {
 	if len(values) == 0 {
 		return
 	}
