@@ -29,7 +29,7 @@ func adviceStage(r *run) (*Advice, []trace.Warning, error) {
 	nan := math.NaN()
 	a := &Advice{cmp.Or(r.opt.P99DelaySeconds, adviceDelaySeconds), nan, nan, nan, nan, nan}
 	if obstacle := curveObstacle(r.link, "no link rate can be advised"); obstacle != nil {
-		return a, obstacle, nil
+		return a, r.unlessCurveSaysIt(obstacle), nil
 	}
 	curve, err := r.curveReplays.get()
 	if err != nil {

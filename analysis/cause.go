@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/shuffle"
@@ -60,8 +61,8 @@ type Cause struct {
 
 	SampledPackets int `json:"sampled_packets"` // that were shuffled one by one
 
-	// Busier is the cause at a utilization of 0.5, given when there is an
-	// excess there and none on the trace's own, idler link.
+	// Busier is the cause at a higher utilization, given when there is an
+	// excess there and none here.
 	Busier *Cause `json:"busier,omitzero"`
 }
 
@@ -92,7 +93,7 @@ type CauseTimeScale struct {
 func causeStage(r *run) (*Cause, []trace.Warning, error) {
 	s := r.link
 	if obstacle := curveObstacle(s, "its delay cannot be explained"); obstacle != nil {
-		return unknownCause(), obstacle, nil
+		return unknownCause(), r.unlessCurveSaysIt(obstacle), nil
 	}
 	if s.Len() < causeFewestPackets {
 		return unknownCause(), []trace.Warning{trace.Warningf("cause-few-packets",
@@ -108,13 +109,25 @@ func causeStage(r *run) (*Cause, []trace.Warning, error) {
 	}
 	if own > 0 {
 		c.OwnLink, c.LinkRate = true, float64(r.linkRate)
-		err = c.lookFurther(r)
 	}
+	err = c.lookFurther(r)
+	return c, c.doubts(), err
+}
+
+func (c *Cause) doubts() (warnings []trace.Warning) {
 	if c.MeanWaitSeconds == 0 {
-		return c, []trace.Warning{trace.Warningf("cause-no-wait",
-			"no packet waits at %s load, so a shuffle keeps no share of the wait; give a slower --link-rate to see a queue", human.Percent(c.Utilization))}, err
+		warnings = append(warnings, trace.Warningf("cause-no-wait",
+			"no packet waits at %s load, so a shuffle keeps no share of the wait; give a slower --link-rate to see a queue", human.Percent(c.Utilization)))
 	}
-	return c, nil, err
+	shown := cmp.Or(c.Busier, c)
+	// Long blocks are few, and scatter on any trace.
+	if shown.Shares != nil && slices.ContainsFunc(shown.Blocks[:len(shown.Blocks)/2], func(w ShuffledWait) bool {
+		return w.Range.High-w.Range.Low > shown.MeanWaitSeconds/2
+	}) {
+		warnings = append(warnings, trace.Warningf("cause-unsteady",
+			"the wait depends on where a few long silences fall, so the shares of gaps and correlation are rough; cut the silences out with --from and --to"))
+	}
+	return warnings
 }
 
 func causeAt(r *run, utilization float64) (*Cause, error) {
@@ -132,20 +145,22 @@ func causeAt(r *run, utilization float64) (*Cause, error) {
 	return c, nil
 }
 
-// lookFurther explains a busier link if the trace's own is too idle to show
-// an excess that the delay curve has.
+// lookFurther explains a busier link if this one is too idle to show an excess
+// that the delay curve has: at the first load from 0.5 to 0.9 that doubles
+// M/M/1's delay.
 func (c *Cause) lookFurther(r *run) error {
-	if c.Verdict != CauseNoExcess || c.Utilization >= causeUtilization {
+	if c.Verdict != CauseNoExcess {
 		return nil
 	}
 	curve, err := r.curveReplays.get()
-	if err != nil {
+	i := slices.IndexFunc(curve.points, func(p CurvePoint) bool {
+		return p.Utilization >= causeUtilization && p.Utilization <= 0.9 && p.Utilization > c.Utilization &&
+			p.Replay.MeanDelaySeconds > 2*p.Models.MM1.MeanDelaySeconds
+	})
+	if err != nil || i < 0 {
 		return err
 	}
-	if at := curve.points[int(causeUtilization*curveSteps)-1]; at.Replay.MeanWaitSeconds < causeLeastFactor*at.Models.MM1.MeanWaitSeconds {
-		return nil
-	}
-	busier, err := causeAt(r, causeUtilization)
+	busier, err := causeAt(r, curve.points[i].Utilization)
 	if err == nil && busier.Shares != nil {
 		c.Busier = busier
 	}
@@ -187,9 +202,10 @@ func (c *Cause) explain(s *trace.Store) {
 		c.Verdict = CauseNoExcess
 		return
 	}
-	// An order that a shuffle could have given is no correlation.
+	// An order that a shuffle could have given is no correlation. The range of
+	// eight shuffles is about three standard deviations.
 	shuffled := c.Shuffled.MeanWaitSeconds
-	if margin := (c.Shuffled.Range.High - c.Shuffled.Range.Low) / 2; math.Abs(c.MeanWaitSeconds-shuffled) <= margin {
+	if margin := c.Shuffled.Range.High - c.Shuffled.Range.Low; math.Abs(c.MeanWaitSeconds-shuffled) <= margin {
 		shuffled = c.MeanWaitSeconds
 	}
 	c.Shares = &CauseShares{
@@ -211,21 +227,16 @@ func (c *Cause) explain(s *trace.Store) {
 	}
 }
 
-// blockThatRestores returns the block size, interpolated on a log scale, at
-// which the wait first reaches the given one. The whole trace is the last block.
+// blockThatRestores returns the block size, interpolated on a log scale, from
+// which the wait stays above the given one. The whole trace is the last block.
 func (c *Cause) blockThatRestores(wait float64, packets int) float64 {
 	above := ShuffledWait{BlockPackets: packets, MeanWaitSeconds: c.MeanWaitSeconds}
-	var below ShuffledWait
-	for _, block := range c.Blocks {
-		if block.MeanWaitSeconds >= wait {
-			above = block
-			break
+	for _, below := range slices.Backward(c.Blocks) {
+		if below.MeanWaitSeconds < wait {
+			way := (wait - below.MeanWaitSeconds) / (above.MeanWaitSeconds - below.MeanWaitSeconds)
+			return math.Round(float64(below.BlockPackets) * math.Pow(float64(above.BlockPackets)/float64(below.BlockPackets), way))
 		}
-		below = block
+		above = below
 	}
-	if below.BlockPackets == 0 {
-		return 1
-	}
-	way := (wait - below.MeanWaitSeconds) / (above.MeanWaitSeconds - below.MeanWaitSeconds)
-	return math.Round(float64(below.BlockPackets) * math.Pow(float64(above.BlockPackets)/float64(below.BlockPackets), way))
+	return 1
 }

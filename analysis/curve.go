@@ -46,6 +46,14 @@ func curveObstacle(s *trace.Store, lacking string) []trace.Warning {
 	return []trace.Warning{w}
 }
 
+// unlessCurveSaysIt keeps one obstacle from being reported by three sections.
+func (r *run) unlessCurveSaysIt(obstacle []trace.Warning) []trace.Warning {
+	if r.opt.wants(SectionDelayCurve) {
+		return nil
+	}
+	return obstacle
+}
+
 // curveReplaysStage serves the curve and the trace's own link in one pass.
 func curveReplaysStage(r *run) (delayCurve, []trace.Warning, error) {
 	if curveObstacle(r.link, "") != nil {
@@ -82,7 +90,7 @@ func curveReplaysStage(r *run) (delayCurve, []trace.Warning, error) {
 func curveStage(r *run) ([]CurvePoint, []trace.Warning, error) {
 	curve, err := r.curveReplays.get()
 	if err != nil || len(curve.points) == 0 {
-		return curve.points, curveObstacle(r.link, "there is no delay curve"), err
+		return curve.points, curveObstacle(r.link, "there is no delay curve, and no cause or advice that rests on one"), err
 	}
 	warnings := append(curveDoubts(r.link, curve.points), curve.basis.warnings()...)
 	if curve.onLink != nil {
@@ -97,6 +105,7 @@ func curveDoubts(s *trace.Store, points []CurvePoint) []trace.Warning {
 		// longestShare of the trace that one delay may last before the end of
 		// the trace, and not the traffic, limits the queue.
 		longestShare = 0.1
+		bunch        = 1.5 // packets a tick, from which many must share one
 	)
 	var warnings []trace.Warning
 	outlasted := slices.IndexFunc(points, func(p CurvePoint) bool { return p.Replay.MaxDelaySeconds > longestShare*s.Seconds() })
@@ -110,7 +119,7 @@ func curveDoubts(s *trace.Store, points []CurvePoint) []trace.Warning {
 			"from %s load on, the longest delay is more than a tenth of the whole trace, so there the curve describes this capture alone; use a longer one, or cut out silences with --from and --to",
 			human.Percent(points[outlasted].Utilization)))
 	}
-	if meanGap := 1 / s.ArrivalRate(); float64(s.Tick())/1e9 > meanGap {
+	if meanGap := 1 / s.ArrivalRate(); float64(s.Tick())/1e9 > bunch*meanGap {
 		warnings = append(warnings, trace.Warningf("curve-coarse-clock",
 			"the clock ticks every %s and packets come every %s, so they are replayed in bunches and delays of less than a tick are the clock's; capture with a finer clock",
 			human.Seconds(float64(s.Tick())/1e9), human.Seconds(meanGap)))

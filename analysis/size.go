@@ -128,6 +128,7 @@ type sizer struct {
 	question sizeQuestion
 	answer   sizeAnswer
 	size     *Size
+	bunched  bool // by the clock, enough to change the answer
 }
 
 func unknownLink() SizedLink { return SizedLink{LinkRate: math.NaN(), BufferBytes: math.NaN()} }
@@ -155,7 +156,7 @@ func (z *sizer) addExtras(ctx context.Context, growth float64, figures bool) err
 	if growth != 0 {
 		jobs = append(jobs, z.growthJobs(growth)...)
 	}
-	jobs = append(append(jobs, z.partJobs()...), z.addMM1, z.addTokenBucket)
+	jobs = append(append(jobs, z.partJobs()...), z.addMM1, z.addTokenBucket, z.checkClock)
 	if figures {
 		jobs = append(jobs, z.addTradeOff)
 	}

@@ -64,11 +64,31 @@ func (z *sizer) doubts() []trace.Warning {
 	if size.Replay.LostPackets > 0 && z.question.lossTarget().LossRatio == 0 {
 		warn("size-drops", "the delay target is met while the buffer drops %s of the packets; add --loss to limit that", human.Percent(size.Replay.LossRatio))
 	}
-	// Within one tick the link must make up for bunching that was never on the wire.
-	if tick := float64(z.store.Tick()) / 1e9; z.store.Tick() > 1 && tick > size.Replay.MaxDelaySeconds/10 && tick*z.store.ArrivalRate() > 0.1 {
-		warn("size-coarse-clock", "the clock ticks every %s, so packets are replayed in bunches and the answer may be too large; capture with a finer clock", human.Seconds(tick))
+	for _, w := range size.Replay.Warnings {
+		if w.Code == "replay-oversize" { // a loss target can be met by turning away every long packet
+			warnings = append(warnings, w)
+		}
+	}
+	if z.bunched {
+		warn("size-coarse-clock", "the clock ticks every %s, so packets are replayed in bunches and the answer may be too large; capture with a finer clock", human.Seconds(float64(z.store.Tick())/1e9))
 	}
 	return warnings
+}
+
+// checkClock finds whether the link must make up for bunches that were never
+// on the wire: a tick is a tenth of the longest delay, and packets share ticks.
+func (z *sizer) checkClock(ctx context.Context) error {
+	const fewestShared = 0.01 // of the packets
+	if float64(z.store.Tick())/1e9 < z.answer.replay.MaxDelaySeconds/10 {
+		return nil
+	}
+	shared := 0
+	err := z.store.Walk(ctx, trace.Times, func(b trace.Batch) error {
+		shared += b.Len() - len(slices.Compact(b.Times))
+		return nil
+	})
+	z.bunched = float64(shared) > fewestShared*float64(z.store.Len())
+	return err
 }
 
 // targetDoubts finds the targets that allow so few packets to be late or lost
@@ -107,15 +127,28 @@ func (z *sizer) extraDoubts() (warnings []trace.Warning) {
 	case high > widest*low:
 		warn("size-unsteady", "the answer differs %s-fold between fifths of the trace, so this capture is a poor forecast; size captures from the busiest times too", human.Number(high/low))
 	}
-	if g := size.Growth; g != nil {
-		if math.IsNaN(g.MoreUsers.LinkRate + g.Faster.LinkRate) {
-			warn("size-growth-no-answer", "at %s× the load the targets set no link or cannot be met; size the link and its buffer together, with a delay target and --loss", human.Number(g.Factor))
-		} else if max(g.MoreUsers.Utilization, g.Faster.Utilization) >= 1 {
-			warn("size-growth-overloaded", "%s× the load fills the link, so those answers hold only because the trace ends or packets are dropped; lasting traffic needs a link above %s",
-				human.Number(g.Factor), human.BitRate(g.Factor*z.store.BitRate()))
-		}
+	return append(warnings, z.growthDoubts()...)
+}
+
+func (z *sizer) growthDoubts() []trace.Warning {
+	var w trace.Warning
+	switch g := z.size.Growth; {
+	case g == nil:
+		return nil
+	case math.IsNaN(g.MoreUsers.LinkRate + g.Faster.LinkRate):
+		w = trace.Warningf("size-growth-no-answer",
+			"at %s× the load the targets set no link or cannot be met; size the link and its buffer together, with a delay target and --loss", human.Number(g.Factor))
+	case max(g.MoreUsers.Utilization, g.Faster.Utilization) >= 1:
+		w = trace.Warningf("size-growth-overloaded",
+			"%s× the load fills the link, so those answers hold only because the trace ends or packets are dropped; lasting traffic needs a link above %s",
+			human.Number(g.Factor), human.BitRate(g.Factor*z.store.BitRate()))
+	case g.Factor > 1 && g.MoreUsers.LinkRate <= z.size.LinkRate && g.MoreUsers.BufferBytes <= z.size.BufferBytes:
+		w = trace.Warningf("size-growth-few-bursts",
+			"the trace has so few bursts that those of more users never met, so that answer is a lower bound; use a longer capture")
+	default:
+		return nil
 	}
-	return warnings
+	return []trace.Warning{w}
 }
 
 // PartRange returns the least and the most that a part of the trace needs: a

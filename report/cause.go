@@ -45,7 +45,7 @@ func causeMain(c *analysis.Cause) (label, name string, share float64) {
 	}
 	name = "correlation"
 	if t := c.TimeScale; t != nil {
-		name += fmt.Sprintf(" over up to %s (%s)", human.Seconds(t.Seconds), human.Plural(int64(t.Packets), "packet"))
+		name += ", mostly within " + human.Seconds(t.Seconds)
 	}
 	return "Cause: order", name, c.Shares.Correlation
 }
@@ -57,7 +57,7 @@ func causeSentence(c *analysis.Cause) string {
 	if share > 0.995 {
 		part = "all"
 	}
-	return fmt.Sprintf("at %s, %s of the wait beyond M/M/1's comes from %s", causeLoad(c), part, name)
+	return fmt.Sprintf("at %s, %s of the wait beyond M/M/1's is due to %s", causeLoad(c), part, name)
 }
 
 // causeShown returns the cause that has something to explain, if one has.
@@ -69,8 +69,12 @@ func causeFindings(r *analysis.Result) []finding {
 	case analysis.CauseInsufficient:
 		return []finding{{label: "Cause unknown", text: "shuffling " + causeNeeds, minor: true}}
 	case analysis.CauseNoExcess:
-		return []finding{{label: "No excess wait", text: fmt.Sprintf("at %s the mean wait of %s is not clearly above M/M/1's %s, so there is nothing to explain",
-			causeLoad(c), human.Seconds(c.MeanWaitSeconds), human.Seconds(c.MM1WaitSeconds))}}
+		above := "above"
+		if c.MeanWaitSeconds > c.MM1WaitSeconds {
+			above = "clearly above"
+		}
+		return []finding{{label: "No excess wait", text: fmt.Sprintf("at %s the mean wait of %s is not %s M/M/1's %s, so there is nothing to explain",
+			causeLoad(c), human.Seconds(c.MeanWaitSeconds), above, human.Seconds(c.MM1WaitSeconds))}}
 	}
 	var rest []string
 	for _, part := range []struct {
@@ -87,8 +91,11 @@ func causeFindings(r *analysis.Result) []finding {
 	}
 	label, _, _ := causeMain(c)
 	text := causeSentence(c)
+	if c.Verdict == analysis.CauseCorrelation && c.TimeScale != nil {
+		text += " (" + human.Plural(int64(c.TimeScale.Packets), "packet") + ")"
+	}
 	if r.Cause.Busier != nil {
-		text = "no excess wait on this link; " + text
+		text = "no excess wait at " + human.Percent(r.Cause.Utilization) + " load; " + text
 	}
 	if len(rest) > 0 {
 		text += "; " + strings.Join(rest, ", ")

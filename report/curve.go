@@ -68,7 +68,7 @@ func curveExcess(p analysis.CurvePoint) float64 {
 // holds up to 90%; beyond that, chance alone can double a short trace's delay.
 func curveTellingPoint(r *analysis.Result) (analysis.CurvePoint, bool) {
 	half := len(r.DelayCurve) / 2
-	for away := 0; away <= half && r.Prediction.MM1HoldsUpTo < 0.9; away++ {
+	for away := 0; away <= half && !curveTooShort(r) && r.Prediction.MM1HoldsUpTo < 0.9; away++ {
 		for _, i := range []int{min(half+away, len(r.DelayCurve)-2), half - away} {
 			if excess := curveExcess(r.DelayCurve[i]); excess > 2 || excess < 0.5 {
 				return r.DelayCurve[i], true
@@ -76,6 +76,13 @@ func curveTellingPoint(r *analysis.Result) (analysis.CurvePoint, bool) {
 		}
 	}
 	return r.DelayCurve[half], false
+}
+
+// curveTooShort reports whether Poisson traffic itself would often miss M/M/1
+// twofold, over so few packets.
+func curveTooShort(r *analysis.Result) bool {
+	const fewestPackets = 200
+	return r.DelayCurve[0].Replay.DeliveredPackets < fewestPackets
 }
 
 // curveTimes writes a ratio as "12× more" or "3× less".
@@ -95,6 +102,9 @@ func curveFindings(r *analysis.Result) []finding {
 	mm1, replayed, load := human.Seconds(at.Models.MM1.MeanDelaySeconds), human.Seconds(at.Replay.MeanDelaySeconds), human.Percent(at.Utilization)
 	verdict := finding{label: "M/M/1 holds", text: fmt.Sprintf("within a factor of 2 up to %s load; at %s it predicts a mean delay of %s, and a replay of this traffic meets %s",
 		human.Percent(p.MM1HoldsUpTo), load, mm1, replayed)}
+	if curveTooShort(r) {
+		verdict = finding{label: "Too few packets", text: fmt.Sprintf("to judge M/M/1: at %s load it predicts a mean delay of %s, and a replay of these meets %s", load, mm1, replayed)}
+	}
 	if off {
 		holds := "it is off by over 2× even at 5%"
 		if p.MM1HoldsUpTo > 0 {
@@ -103,9 +113,12 @@ func curveFindings(r *analysis.Result) []finding {
 		verdict = finding{label: "M/M/1 is off", text: fmt.Sprintf("it predicts a mean delay of %s at %s load; a replay of this traffic meets %s, %s; %s",
 			mm1, load, replayed, curveTimes(curveExcess(at)), holds)}
 	}
-	best := finding{label: "Best model", minor: p.OnLink != nil, text: fmt.Sprintf("%s predicts %s at %s load; its wait is typically off by a factor of %s, M/M/1's by %s",
+	best := finding{label: "Best model", minor: p.OnLink != nil || curveTooShort(r), text: fmt.Sprintf("%s predicts %s at %s load; its wait is typically off by a factor of %s, M/M/1's by %s",
 		curveBestName(p), human.Seconds(at.Models.Best.MeanDelaySeconds), load,
 		human.Number(curveMiss(p, p.Best).TypicalFactor), human.Number(curveMiss(p, "mm1").TypicalFactor))}
+	if r.DelayCurve[len(r.DelayCurve)-2].Replay.MeanWaitSeconds == 0 {
+		best.text = "no packet waits at any load up to 90%, as " + curveBestName(p) + " predicts"
+	}
 	if p.OnLink == nil {
 		return []finding{verdict, best}
 	}
@@ -146,7 +159,7 @@ func curveTables(r *analysis.Result) []table {
 	ranking := table{
 		title:  "Models, by how far their mean wait misses the replay's at 10% to 90% load",
 		header: []string{"Model", "Typical", "Worst", "It knows"},
-		note:   "A factor of 1 is exact. The recommended model is chosen from the traffic's statistics, never from the replay. All describe this trace; none forecasts other traffic.",
+		note:   "A factor of 1 is exact, and no wait counts as less than 0.001 service times. The recommended model is chosen from the traffic's statistics, never from the replay. All describe this trace; none forecasts other traffic.",
 	}
 	for _, miss := range p.Ranking {
 		m := curveModelOf(miss.Model)

@@ -59,6 +59,9 @@ func curveDelayFigure(r *analysis.Result) chart.Figure {
 		}
 		panel.Rules = curveOwnLink(r.Prediction)
 		figure.Title = "M/M/1 predicts this traffic's delay within a factor of 2, up to " + human.Percent(r.Prediction.MM1HoldsUpTo) + " load"
+		if curveTooShort(r) {
+			figure.Title = human.Plural(r.DelayCurve[0].Replay.DeliveredPackets, "packet") + " are too few to judge M/M/1 by their delay"
+		}
 		if at, off := curveTellingPoint(r); off {
 			figure.Title = fmt.Sprintf("At %s load this traffic meets %s delay than M/M/1 predicts", human.Percent(at.Utilization), curveTimes(curveExcess(at)))
 			curveMarkGaps(&panel, r.DelayCurve, at)

@@ -129,7 +129,11 @@ func sizeFindings(r *analysis.Result) []finding {
 		if s.Sought == analysis.SoughtBuffer {
 			format = human.Bytes
 		}
-		findings = append(findings, finding{label: "Not a forecast", text: "fifths of the trace, each taken alone, need " + human.Range(low, high, format)})
+		spread := human.Range(low, high, format)
+		if low == high {
+			spread = format(low)
+		}
+		findings = append(findings, finding{label: "Not a forecast", text: "fifths of the trace, each taken alone, need " + spread})
 	}
 	if g := s.Growth; g != nil {
 		findings = append(findings, finding{label: human.Number(g.Factor) + "× the load", text: fmt.Sprintf("%s as more independent users; %s as the same users sending faster",

@@ -27,6 +27,9 @@ func sizeFigures(r *analysis.Result) []chart.Figure {
 		return []chart.Figure{figure}
 	}
 	figure.Title = fmt.Sprintf("For %s this traffic needs %s", sizeTargets(s), sizeBought(s))
+	if s.Sought == analysis.SoughtBuffer {
+		figure.Title += " at " + human.BitRate(s.LinkRate)
+	}
 	if s.MM1.Replay != nil {
 		figure.Title += "; M/M/1 says " + sizeBeside(s, s.MM1.LinkRate, s.MM1.BufferBytes)
 	}

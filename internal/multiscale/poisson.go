@@ -14,6 +14,11 @@ const (
 	// poissonTolerance is the factor within which a variance or a wait is as
 	// good as Poisson's, however many packets show that it differs.
 	poissonTolerance = 1.3
+	// At a utilization of 0.9 chance alone moves the wait of 20,000 Poisson
+	// packets by half. Below fewestForVariances it can move it twofold, and
+	// the variance check is weak, so M/G/1 is held to a closer fit.
+	heavyLoadTolerance, shortTraceTolerance = 2.0, 1.5
+	fewestForVariances                      = 15_000
 	// falseAlarm is the chance, per scale and side, that Poisson traffic
 	// fails the variance check.
 	falseAlarm = 1e-5
@@ -25,8 +30,8 @@ const (
 )
 
 // QueuesLikePoisson reports whether M/G/1 describes the trace. Two things
-// must hold. At light loads, where a few packets decide, the predicted wait
-// stays the same when Poisson times replace the trace's. And at the longer
+// must hold. The predicted wait stays the same when Poisson times replace the
+// trace's, a check that is sharp only at light loads. And at the longer
 // scales that decide heavy loads, work varies as it would with Poisson
 // arrivals and independent lengths of the given squared coefficient of
 // variation.
@@ -34,13 +39,15 @@ func (p *Profile) QueuesLikePoisson(lengthSCV float64) bool {
 	if p.packets < fewestForPoisson || !p.spread.independent(1+lengthSCV) {
 		return false
 	}
-	for _, utilization := range []float64{0.1, 0.3, 0.5} {
+	alike := func(utilization, tolerance float64) bool {
 		ratio := p.MeanWait(utilization) / p.poissonWait(utilization)
-		if !(ratio < poissonTolerance && ratio > 1/poissonTolerance) {
-			return false
-		}
+		return ratio < tolerance && ratio > 1/tolerance
 	}
-	return true
+	heavy := heavyLoadTolerance
+	if p.packets < fewestForVariances {
+		heavy = shortTraceTolerance
+	}
+	return alike(0.1, poissonTolerance) && alike(0.3, poissonTolerance) && alike(0.5, poissonTolerance) && alike(0.9, heavy)
 }
 
 // poissonWait is MeanWait with the trace's lengths at Poisson times: each

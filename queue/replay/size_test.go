@@ -78,6 +78,26 @@ func meetsAt(rt *rapid.T, s *trace.Store, z Sizing, link Link) bool {
 	return z.metBy(result.Outcome)
 }
 
+// checkExactPercentiles counts late packets with no histogram in between.
+func checkExactPercentiles(rt *rapid.T, s *trace.Store, z Sizing, rate trace.BitRate) {
+	b, err := s.Collect(rt.Context(), trace.Lengths)
+	if err != nil {
+		rt.Fatal(err)
+	}
+	for _, target := range z.Targets {
+		late, delay := 0.0, 0.0
+		for i, length := range b.Lengths {
+			delay = max(delay-float64(b.Times[i]-b.Times[max(i-1, 0)])/1e9, 0) + 8*float64(length)/float64(rate)
+			if delay > target.DelaySeconds*(1+1e-9) {
+				late++
+			}
+		}
+		if target.Kind == PercentileTarget && late > (1-target.Percentile/100)*float64(b.Len())+1e-6 {
+			rt.Fatalf("%v of %d packets miss %v", late, b.Len(), target)
+		}
+	}
+}
+
 func TestSizedLinkMeetsItsTargetsAndThreePercentLessDoesNot(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		s, z := drawSizing(rt, t)
@@ -99,6 +119,7 @@ func TestSizedLinkMeetsItsTargetsAndThreePercentLessDoesNot(t *testing.T) {
 		case meetsAt(rt, s, z, Link{Rate: 0.97 * got.LinkRate, Buffer: buffer}):
 			rt.Fatalf("3%% less than %v b/s meets the targets too", got.LinkRate)
 		case buffer.Unlimited():
+			checkExactPercentiles(rt, s, z, got.LinkRate)
 			if read, _ := trace.ParseBitRate(human.BitRate(float64(got.LinkRate))); !meetsAt(rt, s, z, Link{Rate: read}) {
 				rt.Fatalf("%v b/s misses when read back from text", got.LinkRate)
 			}

@@ -136,19 +136,30 @@ func (h *sizeSearch) tryUnlimited(b *sizeBracket, tries []notch) error {
 	}
 	results, err := Curve(h.ctx, h.store, rates)
 	for i, result := range results {
-		excess := 0.0
-		for _, t := range h.sizing.Targets {
-			if t.Kind != LossTarget {
-				excess = max(excess, t.Of(result.Outcome)/t.DelaySeconds)
-			}
-		}
-		if h.sizing.metBy(result.Outcome) {
+		excess := h.excess(result.Outcome)
+		if excess <= 1 {
 			b.met, b.metExcess, h.replayed = tries[i], excess, result
 			break
 		}
 		b.missed, b.missedExcess = tries[i], excess
 	}
 	return err
+}
+
+// excess returns the largest ratio of a delay to its limit. A percentile counts
+// as the most that the histogram's could stand for, so that the true one keeps
+// the limit too.
+func (h *sizeSearch) excess(o Outcome) (most float64) {
+	const histogramError = 1.004
+	for _, t := range h.sizing.Targets {
+		switch t.Kind {
+		case MeanDelayTarget:
+			most = max(most, t.Of(o)/t.DelaySeconds)
+		case PercentileTarget:
+			most = max(most, min(histogramError*t.Of(o), o.MaxDelaySeconds)/t.DelaySeconds)
+		}
+	}
+	return most
 }
 
 func (h *sizeSearch) tryWithBuffer(b *sizeBracket, tries []notch) error {
