@@ -70,7 +70,7 @@ type moments struct {
 func forms(m moments) []form {
 	// A step of 1 moves a scale by about the data's own spread, however narrow.
 	width := min(m.logDeviation, 1)
-	gammaShape := (3 + m.logMean + math.Sqrt(math.Pow(3+m.logMean, 2)-24*m.logMean)) / max(-12*m.logMean, 1e-12) // Minka 2002
+	gammaShape := (3 + m.logMean + math.Sqrt((3+m.logMean)*(3+m.logMean)-24*m.logMean)) / max(-12*m.logMean, 1e-12) // Minka 2002
 	weibullShape := math.Pi / math.Sqrt(6) / m.logDeviation
 	const euler = 0.5772156649
 	table := []form{

@@ -68,8 +68,7 @@ func (c *Cascade) shares(r *run, level int) (time, bytes float64) {
 		split := l.Splits[pace][classOf(l.LengthEdges[pace][:], r.length)][r.dice>>1%8]
 		return float64(split[0]), float64(split[1])
 	}
-	// The trace holds about eight runs of this level, and too few of any longer.
-	known := max(len(c.Levels)-3, 0)
+	known := len(c.Levels) - 1
 	split := c.Levels[known].Splits[r.dice>>4%16][r.dice>>8%4][r.dice>>1%8]
 	shrink := math.Exp2((c.Hurst - 1) * float64(level-known))
 	return 0.5 + (float64(split[0])-0.5)*shrink, 0.5 + (float64(split[1])-0.5)*shrink
@@ -95,11 +94,25 @@ func (c *Cascade) split(r, second *run) {
 
 func (r *run) slackness() float32 { return float32(r.gap) / (float32(r.length) + 1e-9) }
 
+// suitedTo drops the top levels for traffic longer than the fitted trace.
+// That held under eight runs of each, which describe its own course and say
+// little of how more of the same would vary.
+func (c *Cascade) suitedTo(packets uint64) *Cascade {
+	const thinLevels = 3
+	if bits.Len64(packets-1) <= len(c.Levels)+1 {
+		return c
+	}
+	shorter := *c
+	shorter.Levels = c.Levels[:max(len(c.Levels)-thinLevels, 1)]
+	return &shorter
+}
+
 func (c *Cascade) start(p plan) (process, error) {
 	if err := c.check(); err != nil {
 		return nil, err
 	}
 	root := run{gap: 1, length: 1, packets: uint64(min(math.Ceil(max(p.packets, 1)), 1<<62)), dice: scramble(p.seed)}
+	c = c.suitedTo(root.packets)
 	lengths := c.newLengthTable(root)
 	var pending [64]run // second parts, the next on top
 	var waiting int

@@ -63,7 +63,7 @@ func TestDispersionMatchesTheory(t *testing.T) {
 	// For MMPP it is 1 + 2p(1−p)(λ₁−λ₂)²τ(1 − τ(1−e^(−t/τ))/t), in mean gaps.
 	const burstRate, calmRate = 10 / 3.25, 1 / 3.25
 	const tau = 0.75 * 20 / burstRate
-	mmpp := 1 + 2*0.25*0.75*math.Pow(burstRate-calmRate, 2)*tau*(1-tau*(1-math.Exp(-50/tau))/50)
+	mmpp := 1 + 2*0.25*0.75*(burstRate-calmRate)*(burstRate-calmRate)*tau*(1-tau*(1-math.Exp(-50/tau))/50)
 	for kind, want := range map[Arrivals]float64{Poisson{}: 1, Batches{MeanSize: 4}: 7, MMPP{}: mmpp} {
 		times := collect(t, Traffic{Arrivals: kind, Packets: 500_000}).Times
 		near(t, fmt.Sprintf("%T", kind), dispersion(times, 50*time.Millisecond), want, 0.06*want)
