@@ -77,7 +77,7 @@ var poissonCases = []struct {
 }
 
 func TestPoissonVerdicts(t *testing.T) {
-	sizes := []struct{ packets, runs int }{{20_000, runs(40, 400)}, {1000, runs(0, 400)}, {2_000_000, runs(0, 10)}}
+	sizes := []struct{ packets, runs int }{{20_000, runs(40, 400)}, {1000, runs(0, 400)}, {2_000_000, runs(0, 40)}}
 	fmt.Println("| Traffic | Verdict | Right on 20,000 packets | On 1,000 | On 2 million |\n|---|---|---|---|---|")
 	for i, c := range poissonCases {
 		row := fmt.Sprintf("| %s | `%s` |", c.name, c.want)
