@@ -15,10 +15,22 @@ import (
 
 // JSON writes the result as one indented object. A number that is unknown or
 // infinite is null.
-func JSON(w io.Writer, r *analysis.Result) error { return nulljson.Write(w, r, true) }
+func JSON(w io.Writer, r *analysis.Result) error { return writeResult(w, r, true) }
 
 // JSONLine is [JSON] on one line.
-func JSONLine(w io.Writer, r *analysis.Result) error { return nulljson.Write(w, r, false) }
+func JSONLine(w io.Writer, r *analysis.Result) error { return writeResult(w, r, false) }
+
+// writeResult keeps the keys of a measurement that found no link to replay.
+func writeResult(w io.Writer, r *analysis.Result, indent bool) error {
+	if r.Measured == nil || r.Replay != nil {
+		return nulljson.Write(w, r, indent)
+	}
+	return nulljson.Write(w, struct {
+		*analysis.Result
+		Replay *analysis.Replay `json:"replay"`
+		Models *analysis.Models `json:"models"`
+	}{Result: r}, indent)
+}
 
 // ReadJSON reads a result that this or an earlier version wrote. Null numbers
 // become NaN. Points that only figures use are not stored.

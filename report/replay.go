@@ -15,7 +15,7 @@ import (
 var replaySection = section{
 	key:      "replay",
 	question: "What does it meet on this link?",
-	present:  func(r *analysis.Result) bool { return r.Replay != nil },
+	present:  func(r *analysis.Result) bool { return r.Replay != nil && r.Measured == nil },
 	findings: replayFindings,
 	tables:   replayTables,
 	figures:  replayFigures,

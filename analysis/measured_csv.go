@@ -1,0 +1,44 @@
+package analysis
+
+import (
+	"bufio"
+	"strconv"
+
+	"github.com/traceq/traceq/internal/match"
+)
+
+// writeCSV lists the selected packets, one direction after the other.
+func (m *measurement) writeCSV() error {
+	if m.delay.PacketCSV == nil {
+		return nil
+	}
+	out := bufio.NewWriter(m.delay.PacketCSV)
+	_, _ = out.WriteString("time_s,direction,length_bytes,fate,delay_s,reordered,doubtful\n") // Flush reports any failure
+	for way, name := range []string{match.Forward: ",forward,", match.Reverse: ",reverse,"} {
+		err := m.eachSelected(match.Direction(way), func(p match.Passage) {
+			row := append(appendExactSeconds(out.AvailableBuffer(), p.Time), name...)
+			row = append(strconv.AppendUint(row, uint64(p.Length), 10), ',')
+			if row = append(append(row, p.Fate.String()...), ','); p.Fate == match.Matched {
+				row = appendExactSeconds(row, p.Delay)
+			}
+			row = strconv.AppendBool(append(row, ','), p.Reordered)
+			row = strconv.AppendBool(append(row, ','), p.Doubtful)
+			_, _ = out.Write(append(row, '\n'))
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+func appendExactSeconds(text []byte, nanoseconds int64) []byte {
+	if nanoseconds < 0 {
+		text, nanoseconds = append(text, '-'), -nanoseconds
+	}
+	text = strconv.AppendInt(text, nanoseconds/1e9, 10)
+	point := len(text)
+	text = strconv.AppendInt(text, 1e9+nanoseconds%1e9, 10) // the leading 1 keeps the zeros
+	text[point] = '.'
+	return text
+}

@@ -1,0 +1,177 @@
+package match
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/traceq/traceq/trace"
+)
+
+// An OffsetBasis says where a clock's offset came from.
+type OffsetBasis string
+
+// The bases of an offset.
+const (
+	OffsetNone     OffsetBasis = "none"            // none was needed, so none was removed
+	OffsetGiven    OffsetBasis = "given"           // by the user
+	OffsetBothWays OffsetBasis = "both-directions" // makes the least delay equal in both
+	OffsetFastest  OffsetBasis = "fastest-packet"  // makes the least delay zero
+)
+
+// A Clock says how AFTER's clock differs from BEFORE's.
+type Clock struct {
+	Offset    int64 // nanoseconds that it is ahead at BEFORE's first packet
+	Basis     OffsetBasis
+	Drift     float64 // seconds that it gains each second; 0 if none was found
+	DriftCI95 trace.Interval
+
+	origin int64
+}
+
+// correct turns a time at AFTER into BEFORE's time.
+func (c Clock) correct(after int64) int64 {
+	after -= c.Offset
+	return after - int64(math.Round(float64(after-c.origin)*c.Drift/(1+c.Drift)))
+}
+
+const (
+	// Quartz is good to about 100 ppm, and NTP slews by at most 500.
+	mostDrift = 500e-6
+	// Drift below this is lost in any real capture's noise.
+	leastDrift = 0.05e-6
+	// An envelope is a line when it rises this many times more than it wavers.
+	straightness = 20
+
+	fewestWindows, mostWindows, leastPerWindow = 8, 32, 8
+)
+
+// An envelope is a line under the delays of one direction.
+type envelope struct {
+	slope, slopeError float64 // of the lag
+	resolution        float64 // the least slope that would stand out
+}
+
+// fitEnvelope fits the least delay of each window of time. Moon, Skelly and
+// Towsley (1999) put a line under all delays, which one false pair can tilt;
+// this takes the line of least median residual (Rousseeuw 1984), so that
+// nearly half of the windows may have no packet that met an empty queue.
+func fitEnvelope(anchors []anchor, way Direction, tick int64) (envelope, bool) {
+	times, lags := windowMinima(anchors, way)
+	if len(times) < fewestWindows {
+		return envelope{}, false
+	}
+	residuals, rank := make([]float64, len(times)), 0.5+2/float64(len(times))
+	waver, slope, intercept := math.Inf(1), 0.0, 0.0
+	for i := range times {
+		for j := range i {
+			b := (lags[i] - lags[j]) / (times[i] - times[j])
+			for k := range times {
+				residuals[k] = math.Abs(lags[k] - lags[j] - b*(times[k]-times[j]))
+			}
+			if r := quantile(residuals, rank); r < waver {
+				waver, slope, intercept = r, b, lags[j]-b*times[j]
+			}
+		}
+	}
+	var x, y []float64
+	for k := range times {
+		if math.Abs(lags[k]-intercept-slope*times[k]) <= 3*waver+float64(tick) {
+			x, y = append(x, times[k]), append(y, lags[k])
+		}
+	}
+	intercept, slope = stat.LinearRegression(x, y, nil, false)
+	var squares float64
+	for k := range x {
+		squares += math.Pow(y[k]-intercept-slope*x[k], 2)
+	}
+	n := float64(len(x))
+	return envelope{slope: slope, slopeError: math.Sqrt(squares / (n - 2) / (stat.Variance(x, nil) * (n - 1))),
+		resolution: max(straightness*waver, 3*float64(tick)) / (x[len(x)-1] - x[0])}, true
+}
+
+// windowMinima returns the time and lag of the fastest anchor in each window,
+// counted from the first anchor's.
+func windowMinima(anchors []anchor, way Direction) (times, lags []float64) {
+	var own []anchor
+	for _, a := range anchors {
+		if a.way == way {
+			own = append(own, a)
+		}
+	}
+	windows := min(mostWindows, len(own)/leastPerWindow)
+	if windows == 0 {
+		return nil, nil
+	}
+	first, width := own[0], (own[len(own)-1].time-own[0].time)/int64(windows)+1
+	for len(own) > 0 {
+		fastest, window := own[0], (own[0].time-first.time)/width
+		for ; len(own) > 0 && (own[0].time-first.time)/width == window; own = own[1:] {
+			if way.delay(own[0].lag) < way.delay(fastest.lag) {
+				fastest = own[0]
+			}
+		}
+		times, lags = append(times, float64(fastest.time-first.time)), append(lags, float64(fastest.lag-first.lag))
+	}
+	return times, lags
+}
+
+// findDrift goes by the direction whose envelope is straighter. A drifting
+// clock tilts both, and a growing queue only its own.
+func (c *Clock) findDrift(anchors []anchor, tick int64) {
+	var best envelope
+	for _, way := range []Direction{Forward, Reverse} {
+		e, ok := fitEnvelope(anchors, way, tick)
+		switch {
+		case !ok || saturated(anchors, way, tick):
+		case math.Abs(e.slope) <= e.resolution && 2*e.resolution < math.Abs(best.slope):
+			return
+		case best.resolution == 0 || e.resolution < best.resolution:
+			if best.resolution != 0 && math.Abs(best.slope) <= best.resolution && 2*best.resolution < math.Abs(e.slope) {
+				return
+			}
+			best = e
+		}
+	}
+	if size := math.Abs(best.slope); size > max(best.resolution, leastDrift) && size <= mostDrift*1.01 {
+		const t95 = 2.6 // Student's t with the fewest windows
+		c.Drift = best.slope
+		c.DriftCI95 = trace.Interval{Low: best.slope - t95*best.slopeError, High: best.slope + t95*best.slopeError}
+	}
+}
+
+// saturated reports whether packets came at uneven gaps and left at even ones.
+// They then left a link that was never idle, so their envelope is the queue's.
+func saturated(anchors []anchor, way Direction, tick int64) bool {
+	var unevenness [2][]int64 // at each point
+	var earlier []anchor
+	for _, a := range anchors {
+		if a.way != way {
+			continue
+		}
+		if len(earlier) == 2 {
+			before := a.time - 2*earlier[1].time + earlier[0].time
+			after := before + a.lag - 2*earlier[1].lag + earlier[0].lag
+			unevenness[0], unevenness[1] = append(unevenness[0], max(before, -before)), append(unevenness[1], max(after, -after))
+			earlier = append(earlier[:0], earlier[1])
+		}
+		earlier = append(earlier, a)
+	}
+	return len(unevenness[0]) > 0 && quantile(unevenness[way], 0.5) > 10*(quantile(unevenness[1-way], 0.9)+tick)
+}
+
+// findOffset removes an offset only where the delays prove one, by being
+// negative or too long for any path, or where two clocks and two directions
+// allow NTP's estimate.
+func (c *Clock) findOffset(anchors []anchor, slack, maxDelay int64) {
+	const longestPath = 5e9
+	forward, reverse := habitOf(anchors, Forward, *c), habitOf(anchors, Reverse, *c)
+	impossible := min(forward.least, reverse.least) < -slack || max(forward.least, reverse.least) > max(longestPath, maxDelay/2)
+	switch {
+	case forward.packets > 0 && reverse.packets > 0 && (impossible || c.Drift != 0):
+		c.Offset, c.Basis = forward.least/2-reverse.least/2, OffsetBothWays
+	case impossible:
+		c.Offset, c.Basis = forward.least-reverse.least, OffsetFastest
+	}
+	c.Offset += int64(float64(c.Offset) * c.Drift) // as AFTER's clock counts it
+}

@@ -1,0 +1,134 @@
+package match
+
+import (
+	"context"
+	"math"
+
+	"github.com/traceq/traceq/internal/spool"
+)
+
+// A Fate is what became of a packet.
+type Fate uint8
+
+// The fates.
+const (
+	Matched   Fate = iota
+	Lost           // it entered the hop and never left
+	Outside        // it crossed, if at all, while the other capture was not running
+	Elsewhere      // seen at one point only, and not bound for the other
+)
+
+func (f Fate) String() string { return [...]string{"matched", "lost", "outside", "elsewhere"}[f] }
+
+// A Passage is one packet, as seen where it entered the hop.
+type Passage struct {
+	Time, Delay int64 // nanoseconds by BEFORE's clock; Delay only if Matched
+	Length      uint32
+	destination uint32
+	Fate        Fate
+	Selected    bool // by the filter
+	Doubtful    bool // an identical packet waited at the same time
+	Reordered   bool // a packet that entered later left sooner
+	onLink      bool
+}
+
+// A tally counts packets by address, as far as bounded memory allows.
+type tally map[uint32]uint8
+
+const (
+	mostAddresses = 1 << 18
+	// rare is the most packets to one address that a burst of loss may well
+	// take without exception.
+	rare = 8
+)
+
+func (t tally) add(address uint32) {
+	if n := t[address]; n <= rare && (n > 0 || len(t) < mostAddresses) {
+		t[address] = n + 1
+	}
+}
+
+// A flow is all that was seen first, or only, at one point.
+type flow struct {
+	passages spool.Spool[Passage]
+	// Destinations, as this point names them, of the packets that crossed from
+	// here, that crossed to here, and that were seen only here.
+	reached, emerged, unreached tally
+
+	matched, reordered int
+	first, last        int64 // entries of matched packets
+	least, longest     int64 // delay
+}
+
+func newFlow(dir string) flow {
+	return flow{passages: spool.Spool[Passage]{Dir: dir}, reached: tally{}, emerged: tally{}, unreached: tally{},
+		first: math.MaxInt64, least: math.MaxInt64, longest: math.MinInt64}
+}
+
+func (p *Pairs) record(way Direction, w *waiter) {
+	f := &p.flows[way]
+	passage := Passage{Time: w.time, Length: w.length, destination: w.destination, Fate: Lost, Selected: w.selected, onLink: w.onLink}
+	if w.state == entered {
+		passage.Fate, passage.Delay, passage.Doubtful, passage.Reordered = Matched, w.delay, w.doubtful, w.reordered
+		f.matched++
+		f.first, f.last = min(f.first, w.time), w.time
+		f.least, f.longest = min(f.least, w.delay), max(f.longest, w.delay)
+		if w.reordered {
+			f.reordered++
+		}
+	} else {
+		f.unreached.add(w.destination)
+	}
+	f.passages.Add(passage)
+}
+
+// Each visits the packets that entered in one direction, and those seen only
+// at its point of entry, in time order and within the chosen window.
+func (p *Pairs) Each(ctx context.Context, way Direction, visit func(Passage)) error {
+	f := &p.flows[way]
+	scattered := f.scattered()
+	return f.passages.Each(ctx, func(stored *Passage) {
+		passage := *stored
+		switch {
+		case passage.Time < p.from || passage.Time >= p.to:
+			return
+		case passage.Fate == Matched:
+		case !f.bound(passage, scattered):
+			passage.Fate = Elsewhere
+		case !f.covered(passage.Time, p.covers[1-way]):
+			passage.Fate = Outside
+		}
+		visit(passage)
+	})
+}
+
+// scattered reports whether many destinations got only a packet or two, so
+// that some others must have lost all of theirs.
+func (f *flow) scattered() bool {
+	const many = 10
+	n := 0
+	for _, packets := range f.reached {
+		if packets <= 2 {
+			n++
+		}
+	}
+	return n >= many
+}
+
+// bound reports whether an unpaired packet was meant to cross. One for the
+// router itself, or for another of its ports, was not.
+func (f *flow) bound(p Passage, scattered bool) bool {
+	if f.reached[p.destination] > 0 {
+		return true
+	}
+	return scattered && !p.onLink && f.emerged[p.destination] == 0 && f.unreached[p.destination] <= rare
+}
+
+// covered reports whether the other capture would have seen a packet that
+// entered at this time.
+func (f *flow) covered(entry int64, exit span) bool {
+	if f.reordered == 0 && f.first < entry && entry < f.last {
+		return true
+	}
+	return entry+f.least >= exit.first && entry+f.longest <= exit.last
+}

@@ -1,0 +1,201 @@
+package match
+
+import (
+	"cmp"
+	"context"
+	"math"
+)
+
+// mostWaiting bounds the packets held at each point, and so the memory.
+const mostWaiting = 1 << 19
+
+// A waiter is a sighting that awaits its other half, or its turn to be written.
+type waiter struct {
+	time, delay         int64 // by BEFORE's clock
+	key                 uint64
+	source, destination uint32
+	length              uint32
+	next                uint32 // the number of the next identical waiter
+	hopLimit            uint8
+	state               waiterState
+	marks
+}
+
+type marks struct{ selected, onLink, doubtful, reordered bool }
+
+type waiterState uint8
+
+const (
+	waiting  waiterState = iota
+	entered              // paired, as the earlier half
+	exited               // paired, as the later half
+	unpaired             // given up
+)
+
+// A chain holds the numbers of the first and last waiter with one key.
+type chain struct{ head, tail uint32 }
+
+// A lobby holds the recent sightings of one point, in time order. They are
+// numbered as they come, modulo 2³².
+type lobby struct {
+	ring       []waiter
+	head, tail uint32
+	chains     map[uint64]chain
+}
+
+func (l *lobby) at(number uint32) *waiter { return &l.ring[number&uint32(len(l.ring)-1)] }
+
+func (l *lobby) push(w waiter) {
+	if int(l.tail-l.head) == len(l.ring) {
+		old := *l
+		l.ring = make([]waiter, max(4*len(l.ring), mostWaiting>>12))
+		for n := l.head; n != l.tail; n++ {
+			*l.at(n) = *old.at(n)
+		}
+	}
+	if w.state == waiting {
+		c, twins := l.chains[w.key]
+		if twins {
+			l.at(c.tail).next, l.at(c.tail).doubtful, w.doubtful = l.tail, true, true
+		} else {
+			c.head = l.tail
+		}
+		l.chains[w.key] = chain{c.head, l.tail}
+	}
+	*l.at(l.tail) = w
+	l.tail++
+}
+
+// unlink takes the first waiter off its chain, as unpaired.
+func (l *lobby) unlink(key uint64, c chain) {
+	w := l.at(c.head)
+	if w.state = unpaired; c.head == c.tail {
+		delete(l.chains, key)
+	} else {
+		l.chains[key] = chain{w.next, c.tail}
+	}
+}
+
+// A pairer walks both captures in time order.
+type pairer struct {
+	*Pairs
+	keying   keying
+	compass  compass
+	habits   [2]habit
+	slack    int64 // by which the clocks may be wrong
+	maxDelay int64
+	lobbies  [2]lobby
+	frontier [2]int64 // the latest entry of a packet that has left
+	// patience is the shortest wait after which a packet was given up for want
+	// of room.
+	patience int64
+}
+
+func (p *pairer) run(ctx context.Context, points [2]*point) error {
+	p.frontier, p.patience = [2]int64{math.MinInt64, math.MinInt64}, math.MaxInt64
+	p.lobbies[0].chains, p.lobbies[1].chains = map[uint64]chain{}, map[uint64]chain{}
+	befores, afters := points[0].sightings.Cursor(ctx), points[1].sightings.Cursor(ctx)
+	for b, a := befores.Next(), afters.Next(); b != nil || a != nil; {
+		var afterTime int64
+		if a != nil {
+			afterTime = p.Clock.correct(a.time)
+		}
+		if a == nil || b != nil && b.time <= afterTime {
+			p.see(0, b, b.time)
+			b = befores.Next()
+		} else {
+			p.see(1, a, afterTime)
+			a = afters.Next()
+		}
+	}
+	p.release(0, math.MaxInt64)
+	p.release(1, math.MaxInt64)
+	return cmp.Or(befores.Err(), afters.Err())
+}
+
+// release writes out the waiters that are settled or earlier than the limit.
+func (p *pairer) release(side int, limit int64) {
+	for l := &p.lobbies[side]; l.head != l.tail; l.head++ {
+		w := l.at(l.head)
+		if w.state == waiting {
+			if w.time >= limit {
+				if l.tail-l.head < mostWaiting {
+					return
+				}
+				p.patience = min(p.patience, limit+p.maxDelay-w.time)
+			}
+			l.unlink(w.key, l.chains[w.key])
+		}
+		if w.state != exited {
+			p.record(Direction(side), w)
+		}
+	}
+}
+
+func (p *pairer) see(side int, s *sighting, now int64) {
+	if s.notIP {
+		return
+	}
+	p.release(0, now-p.maxDelay)
+	p.release(1, now-p.maxDelay)
+	w := waiter{time: now, key: p.keying.key(s), source: s.source, destination: s.destination, length: s.length,
+		hopLimit: s.hopLimit, marks: marks{selected: s.selected, onLink: s.onLink}}
+	if other, way := p.partner(side, &w); other != nil {
+		var halves [2]*waiter
+		halves[side], halves[1-side] = &w, other
+		p.join(halves, way)
+	}
+	if w.state != exited {
+		p.lobbies[side].push(w)
+	}
+}
+
+// partner takes w's other half off its chain. Identical packets pair in order,
+// but one is passed over if it cannot be w's, or if it seems lost and the next
+// could be.
+func (p *pairer) partner(side int, w *waiter) (*waiter, Direction) {
+	l := &p.lobbies[1-side]
+	for c, found := l.chains[w.key]; found; c, found = l.chains[w.key] {
+		other := l.at(c.head)
+		l.unlink(w.key, c)
+		var halves [2]*waiter
+		halves[side], halves[1-side] = w, other
+		b, a := halves[0], halves[1]
+		way := p.compass.direction(uint64(b.source)<<32|uint64(b.destination), int(b.hopLimit)-int(a.hopLimit), a.time-b.time)
+		h, delay := p.habits[way], way.delay(a.time-b.time)
+		switch {
+		case delay < 2*min(h.least, 0)-p.slack:
+		case c.head != c.tail && int(way) != side && p.seemsLost(way, other.time, delay) && w.time-l.at(other.next).time >= h.least-p.slack:
+		default:
+			return other, way
+		}
+	}
+	return nil, Forward
+}
+
+// seemsLost reports whether a later packet has already left, in a direction
+// that keeps order, or the delay is far beyond any that is certain.
+func (p *pairer) seemsLost(way Direction, entry, delay int64) bool {
+	const fewestAnchors, longestLikely = 10, 1e9
+	h := p.habits[way]
+	switch {
+	case entry+h.overtaken < p.frontier[way]:
+		return true
+	case h.packets >= fewestAnchors:
+		return delay > 2*h.longest+p.slack
+	case p.frontier[way] == math.MinInt64: // the other capture has only now begun
+		return delay > longestLikely || p.late[way] > longestLikely
+	}
+	return false
+}
+
+func (p *pairer) join(halves [2]*waiter, way Direction) {
+	entry, exit := halves[way], halves[1-way]
+	entry.state, exit.state = entered, exited
+	entry.delay, entry.selected = exit.time-entry.time, halves[0].selected
+	entry.doubtful = entry.doubtful || exit.doubtful
+	entry.reordered = entry.time < p.frontier[way] // as RFC 4737 defines it
+	p.frontier[way] = max(p.frontier[way], entry.time)
+	p.flows[way].reached.add(entry.destination)
+	p.flows[1-way].emerged.add(exit.destination)
+}

@@ -1,0 +1,139 @@
+package match
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
+)
+
+// review turns a pairing that makes no sense into an error, and doubts about
+// one into warnings.
+func (m *matching) review(ctx context.Context) error {
+	forward, reverse := m.flows[Forward].matched, m.flows[Reverse].matched
+	translated, err := m.missedByNAT(ctx)
+	switch {
+	case err != nil:
+		return err
+	case forward == 0 && m.habits[Forward].packets == 0 && (reverse > 0 || len(m.anchors) > 0):
+		return m.wrongOrder()
+	case forward == 0:
+		return m.nothingInCommon(translated)
+	case translated:
+		m.warn("delay-nat", "many more packets would match if addresses and ports were ignored; if the hop translates them, give --nat")
+	}
+	if reverse > 2*forward {
+		m.warn("delay-mostly-reverse", "%s of the matched packets go from AFTER to BEFORE; the main results are for the others, so swap the two to study that direction",
+			human.Percent(float64(reverse)/float64(forward+reverse)))
+	}
+	m.reviewClock()
+	m.reviewLimits()
+	return nil
+}
+
+func (m *matching) warn(code, format string, args ...any) {
+	m.Warnings = append(m.Warnings, trace.Warningf(code, format, args...))
+}
+
+func (m *matching) names() [2]string {
+	var names [2]string
+	for side, p := range m.points {
+		if names[side] = p.source.file.Name; p.name != "" {
+			names[side] = fmt.Sprintf("interface %v of %s", p.used[0], names[side])
+		}
+	}
+	return names
+}
+
+// missedByNAT reports whether ignoring addresses pairs clearly more packets.
+func (m *matching) missedByNAT(ctx context.Context) (bool, error) {
+	fewer := min(m.points[0].sightings.Len()-m.points[0].notIP, m.points[1].sightings.Len()-m.points[1].notIP)
+	if m.NAT || m.flows[Forward].matched+m.flows[Reverse].matched > fewer-fewer/10 {
+		return false, nil
+	}
+	anchors, err := findAnchors(ctx, m.points, keying{nat: true}, m.givenOffset(), m.reach())
+	return len(anchors) > len(m.anchors)+len(m.anchors)/10, err
+}
+
+func (m *matching) wrongOrder() error {
+	names, hint := m.names(), "swap them"
+	routed := false
+	for _, a := range m.anchors {
+		routed = routed || a.hops != 0
+	}
+	if h := habitOf(m.anchors, Reverse, Clock{}); !routed && h.packets > 0 {
+		hint += "; or, if the clock at AFTER is behind, say by how much, as with --offset=" + flagSeconds(-h.longest)
+	}
+	return fmt.Errorf("the captures seem to be in the wrong order: every packet that they share passed %s first, and then %s\n(%s)", names[1], names[0], hint)
+}
+
+func (m *matching) nothingInCommon(translated bool) error {
+	names, h := m.names(), m.habits[Forward]
+	const hint = "check that both were taken at the same time, on either side of one hop"
+	switch apart := max(m.covers[0].first, m.covers[1].first) - min(m.covers[0].last, m.covers[1].last); {
+	case h.packets > 0:
+		return fmt.Errorf("no packet of %s reaches %s within --max-delay, %s: the fastest takes %s\n(raise --max-delay; or, if the clocks differ, give --offset=%s)",
+			names[0], names[1], seconds(m.MaxDelay), seconds(h.least), flagSeconds(m.Clock.Offset+h.least))
+	case translated:
+		return fmt.Errorf("%s and %s have no packet in common, unless addresses and ports are ignored\n(if the hop translates them, give --nat)", names[0], names[1])
+	case apart > 0:
+		return fmt.Errorf("%s and %s have no packet in common, and one begins %s after the other ends\n(%s; if the clocks differ, give --offset)", names[0], names[1], seconds(apart), hint)
+	}
+	return fmt.Errorf("%s and %s have no packet in common\n(%s; a proxy or a tunnel between them changes packets too much)", names[0], names[1], hint)
+}
+
+func (m *matching) reviewClock() {
+	c, least := m.Clock, min(m.flows[Forward].least, m.flows[Reverse].least)
+	switch {
+	case c.Basis == OffsetFastest:
+		m.warn("delay-offset", "the clock at AFTER is about %s. With one direction alone a constant offset cannot be told from propagation, "+
+			"so delays count from the fastest packet's; if you know the offset, give --offset", aheadOrBehind(c.Offset))
+	case c.Basis == OffsetBothWays:
+		m.warn("delay-offset", "the clock at AFTER is about %s, if the least delay is the same in both directions, and that was removed; if you know the offset, give --offset",
+			aheadOrBehind(c.Offset))
+	case least < -m.slack:
+		m.warn("delay-negative", "delays go down to −%s, so the clocks differ by more than was allowed for; correct --offset, or leave it and --same-clock out", seconds(-least))
+	case c.Basis == OffsetNone && !m.SameClock && (c.Drift != 0 || m.flows[Reverse].matched == 0 && least > 500e6):
+		m.warn("delay-offset", "the captures seem to have two clocks. With one direction alone a constant offset cannot be told from propagation, "+
+			"so every delay includes it, and the least is %s; if you know the offset, give --offset", seconds(max(least, 0)))
+	}
+}
+
+func (m *matching) reviewLimits() {
+	late, longest := 0, max(m.flows[Forward].longest, m.flows[Reverse].longest)
+	for _, a := range m.anchors {
+		if a.way.delay(m.Clock.correct(a.time+a.lag)-a.time) > m.MaxDelay {
+			late++
+		}
+	}
+	if late > 0 || longest > m.MaxDelay-m.MaxDelay/10 {
+		m.warn("delay-max-delay", "delays reach --max-delay, %s, and a packet that took longer counts as lost; raise it", seconds(m.MaxDelay))
+	}
+	if longest > m.patience/2 {
+		m.warn("delay-crowded", "only %s can wait for their other half at once, so some were given up after %s and may wrongly count as lost; capture less traffic",
+			human.Plural(mostWaiting, "packet"), seconds(m.patience))
+	}
+	for side, p := range m.points {
+		if len(p.used) > 1 {
+			m.warn("delay-several-interfaces", "%s has packets from %d interfaces, taken here as one point, so a packet seen on two counts twice; choose one with --%s-interface",
+				p.source.file.Name, len(p.used), [...]string{"before", "after"}[side])
+		}
+	}
+}
+
+func seconds(nanoseconds int64) string { return human.Seconds(float64(nanoseconds) / 1e9) }
+
+func aheadOrBehind(offset int64) string {
+	if offset < 0 {
+		return seconds(-offset) + " behind"
+	}
+	return seconds(offset) + " ahead"
+}
+
+// flagSeconds rounds down to microseconds, so that no delay turns negative.
+func flagSeconds(nanoseconds int64) string {
+	return strconv.FormatFloat(math.Floor(float64(nanoseconds)/1e3)/1e6, 'f', -1, 64) + "s"
+}

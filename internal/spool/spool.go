@@ -1,0 +1,167 @@
+// Package spool keeps a long list of small records, in memory while it is
+// short and in a temporary file beyond that, and reads it back in order.
+package spool
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"unsafe"
+)
+
+const (
+	blockRecords = 1 << 13
+	// heldBlocks spare a few hundred thousand records the disk.
+	heldBlocks = 32
+)
+
+// A Spool is a list of T, which must hold no pointers. The zero value is
+// empty and spills to the system's temporary folder.
+type Spool[T any] struct {
+	Dir string
+
+	held    [][]T
+	tail    []T
+	spilled int // blocks
+	file    *File
+	err     error
+}
+
+// Add appends a record. A failure to spill shows when the spool is read.
+func (s *Spool[T]) Add(record T) {
+	if s.tail = append(s.tail, record); len(s.tail) < blockRecords {
+		return
+	}
+	if len(s.held) < heldBlocks {
+		s.held, s.tail = append(s.held, s.tail), make([]T, 0, blockRecords)
+		return
+	}
+	if s.file == nil && s.err == nil {
+		s.file, s.err = NewFile(s.Dir)
+	}
+	if s.err == nil {
+		_, s.err = s.file.Write(asBytes(s.tail))
+	}
+	s.spilled, s.tail = s.spilled+1, s.tail[:0]
+}
+
+func asBytes[T any](records []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(&records[0])), len(records)*int(unsafe.Sizeof(records[0])))
+}
+
+// Len returns the number of records.
+func (s *Spool[T]) Len() int { return (len(s.held)+s.spilled)*blockRecords + len(s.tail) }
+
+// Close empties the spool and frees its file.
+func (s *Spool[T]) Close() {
+	if s.file != nil {
+		s.file.Close()
+	}
+	*s = Spool[T]{Dir: s.Dir}
+}
+
+// A Cursor reads a spool that no longer grows.
+type Cursor[T any] struct {
+	ctx          context.Context
+	spool        *Spool[T]
+	next         int // block
+	rest, buffer []T
+	err          error
+}
+
+// Cursor returns a cursor at the first record.
+func (s *Spool[T]) Cursor(ctx context.Context) *Cursor[T] {
+	return &Cursor[T]{ctx: ctx, spool: s, err: s.err}
+}
+
+// Next returns a record that is valid until the next call, or nil at the end
+// or on an error.
+func (c *Cursor[T]) Next() *T {
+	if len(c.rest) == 0 {
+		if c.rest = c.load(); len(c.rest) == 0 {
+			return nil
+		}
+	}
+	record := &c.rest[0]
+	c.rest = c.rest[1:]
+	return record
+}
+
+func (c *Cursor[T]) load() []T {
+	s, block := c.spool, c.next
+	c.next++
+	switch c.err = cmp.Or(c.err, c.ctx.Err()); {
+	case c.err != nil || block > len(s.held)+s.spilled:
+		return nil
+	case block < len(s.held):
+		return s.held[block]
+	case block == len(s.held)+s.spilled:
+		return s.tail
+	}
+	if c.buffer == nil {
+		c.buffer = make([]T, blockRecords)
+	}
+	data := asBytes(c.buffer)
+	if _, c.err = s.file.ReadAt(data, int64(block-len(s.held))*int64(len(data))); c.err != nil {
+		return nil
+	}
+	return c.buffer
+}
+
+// Err returns what stopped the cursor early.
+func (c *Cursor[T]) Err() error { return c.err }
+
+// Each calls visit with every record in turn.
+func (s *Spool[T]) Each(ctx context.Context, visit func(*T)) error {
+	c := s.Cursor(ctx)
+	for record := c.Next(); record != nil; record = c.Next() {
+		visit(record)
+	}
+	return c.Err()
+}
+
+// A File is a temporary file that is gone once closed.
+type File struct {
+	file  *os.File
+	dir   string
+	named bool // it could not be unlinked while open
+}
+
+// NewFile makes a temporary file in dir, or in the system's folder.
+func NewFile(dir string) (*File, error) {
+	f := &File{dir: cmp.Or(dir, os.TempDir())}
+	var err error
+	if f.file, err = os.CreateTemp(dir, "traceq-*.spill"); err != nil {
+		return nil, f.explain(err)
+	}
+	f.named = os.Remove(f.file.Name()) != nil
+	return f, nil
+}
+
+func (f *File) Write(data []byte) (int, error) {
+	n, err := f.file.Write(data)
+	return n, f.explain(err)
+}
+
+// ReadAt implements [io.ReaderAt].
+func (f *File) ReadAt(data []byte, offset int64) (int, error) { return f.file.ReadAt(data, offset) }
+
+// Close removes the file.
+func (f *File) Close() {
+	if f.file.Close(); f.named {
+		os.Remove(f.file.Name())
+	}
+}
+
+func (f *File) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	return fmt.Errorf("cannot write a temporary file in %s: %w\n(give a folder with room as --temp-dir)", f.dir, err)
+}
