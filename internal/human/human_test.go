@@ -2,6 +2,7 @@ package human
 
 import (
 	"math"
+	"strings"
 	"testing"
 )
 
@@ -12,6 +13,7 @@ func TestWords(t *testing.T) {
 		{BitRate(999_700), "1 Mb/s"}, {Bytes(46_417_808), "46.4 MB"},
 		{Seconds(0.00064), "640 µs"}, {Seconds(598), "9m 58s"}, {Seconds(3599.7), "1h"}, {Seconds(142449834), "4.51 years"},
 		{Range(0.76, 0.92, Number), "0.76–0.92"}, {Range(0.08, 20, Seconds), "80 ms to 20 s"},
+		{strings.Join(Wrap("it meets 30.8 ms, 2 more", 14, func(s string) float64 { return float64(len(s)) }), "|"), "it meets|30.8 ms, 2|more"},
 		{Printable("a\x1b[2J\u202e\xff東京\n"), `a\x1b[2J\u202e\xff東京\n`},
 	} {
 		if c[0] != c[1] {

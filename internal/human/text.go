@@ -2,6 +2,7 @@ package human
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -27,12 +28,14 @@ func Printable(text string) string {
 	return out.String()
 }
 
+var wordOrQuantity = regexp.MustCompile(`\S*\d (?:[nµm]?s|[kMGT]?(?:B|b/s))\b\S*|\S+`)
+
 // Wrap breaks text at spaces into lines no wider than limit, as measured by
-// width. A word that is wider than a line stands alone.
+// width. A number keeps its unit, and a word wider than a line stands alone.
 func Wrap(text string, limit float64, width func(string) float64) []string {
 	var lines []string
 	line := ""
-	for word := range strings.FieldsSeq(text) {
+	for _, word := range wordOrQuantity.FindAllString(text, -1) {
 		switch {
 		case line == "":
 			line = word
