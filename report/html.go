@@ -28,6 +28,7 @@ type (
 	page struct {
 		Title, Subtitle, Version, Command string
 		Findings                          []pageFinding
+		Headline                          []pageFigure // the delay curve, if there is one
 		Warnings, Inputs                  []string
 		Chapters                          []pageChapter
 		Style                             template.CSS
@@ -82,7 +83,14 @@ func (d document) html(pictures []atomicfile.File, command string) ([]byte, erro
 		p.Inputs = append(p.Inputs, input)
 	}
 	for _, c := range d.chapters {
-		p.Chapters = append(p.Chapters, c.page(pictures))
+		shown := c.page(pictures)
+		if p.Chapters = append(p.Chapters, shown); shown.Slider != nil {
+			p.Headline = shown.Lead
+		}
+	}
+	// Whoever reads only one line should read what to do.
+	if i := slices.IndexFunc(p.Findings, func(f pageFinding) bool { return f.Advice }); i > 0 {
+		p.Findings = slices.Concat(p.Findings[i:i+1], p.Findings[:i], p.Findings[i+1:])
 	}
 	layout, err := template.New("page").Parse(pageTemplate)
 	if err != nil {
