@@ -32,7 +32,7 @@ type Compared struct {
 // Warnings returns each trace's warnings under its name.
 func (c Comparison) Warnings() (warnings []trace.Warning) {
 	for _, t := range c {
-		own := t.Result.Warnings
+		own := t.Warnings
 		if t.DelayCurve == nil {
 			own = append(slices.Clip(own), trace.Warningf("no-delay-curve", "the saved result has no delay curve; save one from analyze or report"))
 		}
