@@ -108,21 +108,39 @@ func (m *Summary) measureMoments(ctx context.Context, s *trace.Store) error {
 	return err
 }
 
-func squaredGapDeviations(times []int64, previous int64, mean float64) (squares float64) {
-	for _, t := range times {
-		deviation := float64(t-previous) - mean
-		squares += deviation * deviation
-		previous = t
+// squaredGapDeviations keeps two sums, since each addition waits for the last.
+func squaredGapDeviations(times []int64, previous int64, mean float64) float64 {
+	var even, odd float64
+	for ; len(times) >= 2; times = times[2:] {
+		a, b := float64(times[0]-previous)-mean, float64(times[1]-times[0])-mean
+		even, odd, previous = even+a*a, odd+b*b, times[1]
 	}
-	return squares
+	for _, t := range times {
+		a := float64(t-previous) - mean
+		even += a * a
+	}
+	return even + odd
 }
 
+// squaredLengthDeviations sums whole numbers, which is exact and quick, unless
+// the lengths are too long for that.
+//
+//go:noinline
 func squaredLengthDeviations(lengths []uint32, mean float64) (squares float64, shortest, longest uint32) {
+	const longestExact = 1 << 22 // 2¹⁸ such squares fit in an int64
+	var sum, sumOfSquares int64
+	centre := int64(mean)
 	shortest = math.MaxUint32
 	for _, length := range lengths {
-		deviation := float64(length) - mean
-		squares += deviation * deviation
+		deviation := int64(length) - centre
+		sum, sumOfSquares = sum+deviation, sumOfSquares+deviation*deviation
 		shortest, longest = min(shortest, length), max(longest, length)
+	}
+	if rest := mean - float64(centre); max(int64(longest), centre) <= longestExact {
+		return float64(sumOfSquares) - rest*(2*float64(sum)-rest*float64(len(lengths))), shortest, longest
+	}
+	for _, length := range lengths {
+		squares += (float64(length) - mean) * (float64(length) - mean)
 	}
 	return squares, shortest, longest
 }

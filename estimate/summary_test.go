@@ -49,12 +49,13 @@ func TestSummaryEqualsNaiveSums(t *testing.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		n := rapid.SampledFrom([]int{3, 4, 30, 300, 300, 2000, 2000, 17000}).Draw(t, "packets")
 		meanGap := math.Pow10(rapid.IntRange(3, 8).Draw(t, "gap"))
+		longest := rapid.SampledFrom([]uint32{1500, 1 << 31}).Draw(t, "longest")
 		b := trace.NewBatch(trace.Lengths, n)
 		var gaps, lengths []float64
 		for now := int64(1_700_000_000e9); b.Len() < n; {
 			gap := 1 + int64(meanGap*math.Pow(random.ExpFloat64(), 3))
 			now += gap
-			b.Times, b.Lengths = append(b.Times, now), append(b.Lengths, 40+random.Uint32N(1500))
+			b.Times, b.Lengths = append(b.Times, now), append(b.Lengths, 40+random.Uint32N(longest))
 			gaps, lengths = append(gaps, float64(gap)), append(lengths, float64(b.Lengths[b.Len()-1]))
 		}
 		got := summaryOf(t, b, SummaryOptions{LinkRate: 1e9})
