@@ -106,7 +106,7 @@ func (m *measurement) infer() error {
 		Verdict: string(link.Verdict), InferredLinkRate: link.Rate, InferredLinkRateCI95: link.RateCI95,
 		InferredOverheadBytes: link.OverheadBytes, InferredTokenBucketBytes: link.BucketBytes,
 		InferredBufferBytes: link.Buffer.Bytes, InferredBufferRange: link.Buffer.Range, InferredBufferPackets: link.Buffer.Packets,
-		FitErrorSeconds: link.ErrorSeconds, FitPackets: m.FitPackets,
+		FitErrorSeconds: math.Round(link.ErrorSeconds*1e9) / 1e9, FitPackets: m.FitPackets,
 	}
 	m.chooseLink()
 	m.doubtBottleneck(link)

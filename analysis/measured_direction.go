@@ -139,8 +139,8 @@ func (m *measurement) doubtMatches(reverse *directionTally) {
 	const notable, fewest = 0.01, 100
 	matched := m.MatchedPackets + reverse.MatchedPackets
 	if doubtful := m.DoubtfulPackets + reverse.DoubtfulPackets; float64(doubtful) > notable*float64(matched) {
-		m.warn("delay-doubtful", "%s of the matched packets had an identical one in flight and were paired in order, which a loss among them can upset; "+
-			"capture more of each packet, or lower --max-delay", human.Percent(float64(doubtful)/float64(matched)))
+		m.warn("delay-doubtful", "%s of the matched packets had an identical one in flight and were paired in order, which a loss among them or a clock offset can upset; "+
+			"capture more of each packet, lower --max-delay, or give --offset", human.Percent(float64(doubtful)/float64(matched)))
 	}
 	if float64(m.UnrelatedPackets) > notable*float64(matched) {
 		m.warn("delay-unrelated", "%s in only one capture went to addresses that no packet reached through the hop, so they do not count as lost; "+

@@ -168,7 +168,7 @@ func measuredLinkTable(m *analysis.Measured) table {
 	add(m.InferredTokenBucketBytes, "Token bucket", human.Bytes(m.InferredTokenBucketBytes))
 	buffer := measuredBuffer(m)
 	if low, high := human.Bytes(m.InferredBufferRange.Low), human.Bytes(m.InferredBufferRange.High); m.InferredBufferPackets == 0 && low != high {
-		buffer += " (" + low + " to " + high + ")"
+		buffer += " (" + low + "–" + high + ")"
 	}
 	add(m.InferredBufferBytes, "Buffer", buffer)
 	add(m.FitErrorSeconds, "Misses a delay by", human.Seconds(m.FitErrorSeconds)+" on average")

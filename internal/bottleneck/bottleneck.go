@@ -87,7 +87,8 @@ func Infer(stretches [][]Packet, opt Options) Link {
 	if !(best.error <= mostUnexplained*min(e.spread, best.meanWait)) {
 		return None(Unexplained)
 	}
-	doubt := max(best.rateDoubt, clockAccuracy)
+	// Noise at the two ends of a busy period is not averaged away by its middle.
+	doubt := max(best.rateDoubt, clockAccuracy, 2*best.error/best.longestBusy)
 	if ratio, sharp := e.spacing(busy, best.model); sharp {
 		const mostMismatch = 0.02
 		if math.Abs(ratio-1) > mostMismatch {

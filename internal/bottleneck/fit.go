@@ -25,6 +25,7 @@ type terms [4]float64
 type fit struct {
 	model
 	error, meanWait float64
+	longestBusy     float64 // seconds
 	idle            int     // times that the link was found empty
 	rateDoubt       float64 // half of the 95% interval, as a share of the rate
 }
@@ -156,6 +157,7 @@ func (e *evidence) assess(m model, overhead, scale float64) (fit, *batchEquation
 	f.idle = e.replay(m, func(t turn, delay, wait float64, x terms) {
 		residual := t.delay() - delay
 		f.error, f.meanWait = f.error+math.Abs(residual), f.meanWait+wait
+		f.longestBusy = max(f.longestBusy, m.perByte*x[0]+m.perPacket*x[1])
 		if !math.IsNaN(overhead) {
 			x[0], x[1] = x[0]+overhead*x[1], 0
 		}

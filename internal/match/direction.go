@@ -3,6 +3,7 @@ package match
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // A Direction is the way that a packet crossed the hop. It is also the index
@@ -36,8 +37,8 @@ type compass struct {
 	byHops bool                 // hop limits can be believed
 }
 
-func (c *compass) direction(route uint64, hops int, lag int64) Direction {
-	if way, known := c.routes[route]; known {
+func (c *compass) direction(ends uint64, hops int, lag int64) Direction {
+	if way, known := c.routes[ends]; known {
 		return way
 	}
 	if c.byHops && hops != 0 {
@@ -46,9 +47,30 @@ func (c *compass) direction(route uint64, hops int, lag int64) Direction {
 	return directionOf(lag >= 0)
 }
 
-type routeLags struct {
-	lags []int64
-	hops int
+// A route is what the anchors from one source to one destination show.
+type route struct {
+	lags   []int64
+	median int64
+	hops   int
+	latest *anchor
+	back   *route // from the destination to the source
+}
+
+func routesOf(anchors []anchor) map[uint64]*route {
+	routes := map[uint64]*route{}
+	for _, a := range anchors {
+		if routes[a.route] == nil {
+			routes[a.route] = &route{}
+		}
+		r := routes[a.route]
+		r.lags, r.hops = append(r.lags, a.lag), r.hops+int(a.hops)
+	}
+	for ends, r := range routes {
+		if r.median = quantile(r.lags, 0.5); ends != bits.RotateLeft64(ends, 32) {
+			r.back = routes[bits.RotateLeft64(ends, 32)]
+		}
+	}
+	return routes
 }
 
 // orient gives each anchor its direction. The sign of a lag will not do, since
@@ -56,52 +78,53 @@ type routeLags struct {
 // Failing that, of a route and its way back, the one with the greater lag runs
 // forward, and the lag midway between them divides the other routes.
 func orient(anchors []anchor, offset int64) compass {
-	routes := map[uint64]*routeLags{}
-	for _, a := range anchors {
-		if routes[a.route] == nil {
-			routes[a.route] = &routeLags{}
-		}
-		r := routes[a.route]
-		r.lags, r.hops = append(r.lags, a.lag), r.hops+int(a.hops)
-	}
-	back := func(route uint64) *routeLags {
-		if opposite := bits.RotateLeft64(route, 32); opposite != route {
-			return routes[opposite]
-		}
-		return nil
-	}
+	routes := routesOf(anchors)
+	twoWay := crossesBothWays(anchors, routes)
 	var midpoints []int64
 	agreement := 0
-	for route, r := range routes {
-		if b := back(route); b != nil {
-			agreement -= sign(r.hops) * sign(b.hops)
-			ahead, behind := r.lags, b.lags
-			if quantile(ahead, 0.5) >= quantile(behind, 0.5) {
-				midpoints = append(midpoints, quantile(ahead, 0.1)/2+quantile(behind, 0.9)/2)
-			}
+	for _, r := range routes {
+		if twoWay && r.back != nil && r.median >= r.back.median {
+			agreement -= sign(r.hops) * sign(r.back.hops)
+			midpoints = append(midpoints, quantile(r.lags, 0.1)/2+quantile(r.back.lags, 0.9)/2)
 		}
 	}
 	c := compass{routes: make(map[uint64]Direction, len(routes)), byHops: agreement >= 0}
-	divide, oneWay := offset, false
+	divide, oneWay := offset, !twoWay && straddles(anchors, offset)
 	if len(midpoints) > 0 {
 		divide = quantile(midpoints, 0.5)
-	} else {
-		oneWay = straddles(anchors, offset)
 	}
-	for route, r := range routes {
-		switch b := back(route); {
+	for ends, r := range routes {
+		switch {
 		case c.byHops && r.hops != 0:
-			c.routes[route] = directionOf(r.hops > 0)
-		case b != nil:
-			c.routes[route] = directionOf(quantile(r.lags, 0.5) >= quantile(b.lags, 0.5))
+			c.routes[ends] = directionOf(r.hops > 0)
+		case twoWay && r.back != nil:
+			c.routes[ends] = directionOf(r.median >= r.back.median)
 		default:
-			c.routes[route] = directionOf(oneWay || quantile(r.lags, 0.5) >= divide)
+			c.routes[ends] = directionOf(oneWay || r.median >= divide)
 		}
 	}
 	for i := range anchors {
 		anchors[i].way = c.routes[anchors[i].route]
 	}
 	return c
+}
+
+// crossesBothWays reports whether replies cross the hop against their requests.
+// Their lags then always differ the same way, by a round trip, which they do
+// not when a mirror port or a replayed trace sends both through one queue.
+func crossesBothWays(anchors []anchor, routes map[uint64]*route) bool {
+	const soon, mostAgainst = 200e6, 0.002 // too soon for drift to matter
+	var replies, against float64
+	for i, a := range anchors {
+		r := routes[a.route]
+		if r.latest = &anchors[i]; r.back == nil || r.back.latest == nil || a.time-r.back.latest.time > soon {
+			continue
+		}
+		if replies++; a.lag == r.back.latest.lag || a.lag > r.back.latest.lag != (r.median > r.back.median) {
+			against++
+		}
+	}
+	return replies > 0 && against <= mostAgainst*replies
 }
 
 // straddles reports whether the lags of some route lie well on both sides of
@@ -131,12 +154,13 @@ func sign(x int) int { return min(max(x, -1), 1) }
 type habit struct {
 	packets        int
 	least, longest int64 // delay
+	floor          int64 // no delay is below this; 0 unless the clocks are off
 	overtaken      int64 // the most by which a packet fell behind a later one
 }
 
 // habitOf passes over the most extreme anchors, which may be false.
 func habitOf(anchors []anchor, way Direction, clock Clock) habit {
-	const stray = 0.0005
+	const stray, stranger = 0.0005, 50e6
 	var delays, overtaken []int64
 	latestExit := int64(math.MinInt64)
 	for _, a := range anchors {
@@ -152,7 +176,11 @@ func habitOf(anchors []anchor, way Direction, clock Clock) habit {
 	if len(delays) == 0 {
 		return habit{}
 	}
-	h := habit{packets: len(delays), least: quantile(delays, stray), longest: quantile(delays, 1-stray)}
+	low := quantile(delays, stray)
+	fastest, _ := slices.BinarySearch(delays, low-stranger)
+	h := habit{packets: len(delays), least: delays[fastest], longest: quantile(delays, 1-stray)}
+	// Packets outside the sample may be faster still.
+	h.floor = 2 * min(h.least-2*(low-h.least), 0)
 	if quantile(overtaken, 1-stray) > 0 {
 		h.overtaken = h.longest - h.least
 	}

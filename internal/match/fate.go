@@ -86,17 +86,20 @@ func (p *Pairs) record(way Direction, w *waiter) {
 // at its point of entry, in time order and within the chosen window.
 func (p *Pairs) Each(ctx context.Context, way Direction, visit func(Passage)) error {
 	f := &p.flows[way]
-	scattered := f.scattered()
+	scattered, inBurst := f.scattered(), false
 	return f.passages.Each(ctx, func(stored *Passage) {
 		passage := *stored
 		switch {
 		case passage.Time < p.from || passage.Time >= p.to:
 			return
 		case passage.Fate == Matched:
-		case !f.bound(passage, scattered):
+		case !f.bound(passage, scattered || inBurst):
 			passage.Fate = Elsewhere
 		case !f.covered(passage.Time, p.covers[1-way]):
 			passage.Fate = Outside
+		}
+		if passage.Fate != Elsewhere {
+			inBurst = passage.Fate == Lost
 		}
 		visit(passage)
 	})
@@ -116,12 +119,13 @@ func (f *flow) scattered() bool {
 }
 
 // bound reports whether an unpaired packet was meant to cross. One for the
-// router itself, or for another of its ports, was not.
-func (f *flow) bound(p Passage, scattered bool) bool {
+// router itself, or for another of its ports, was not. One for an address that
+// nothing reached is given the benefit of the doubt where its loss is likely.
+func (f *flow) bound(p Passage, likely bool) bool {
 	if f.reached[p.destination] > 0 {
 		return true
 	}
-	return scattered && !p.onLink && f.emerged[p.destination] == 0 && f.unreached[p.destination] <= rare
+	return likely && !p.onLink && f.emerged[p.destination] == 0 && f.unreached[p.destination] <= rare
 }
 
 // covered reports whether the other capture would have seen a packet that

@@ -186,7 +186,7 @@ func (m *matching) pair(ctx context.Context, pairs *Pairs) error {
 	}
 	before, after := m.points[0], m.points[1]
 	m.Pairs, m.maxDelay = pairs, m.MaxDelay
-	m.Tick = max(before.clockTick(), after.clockTick())
+	m.Tick = clockTick(m.points)
 	m.slack = stampingNoise + m.Tick
 	m.setClock()
 	m.habits = [2]habit{habitOf(m.anchors, Forward, m.Clock), habitOf(m.anchors, Reverse, m.Clock)}

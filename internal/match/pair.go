@@ -85,6 +85,8 @@ type pairer struct {
 	slack    int64 // by which the clocks may be wrong
 	maxDelay int64
 	lobbies  [2]lobby
+	sure     [2]habit // of the pairs so far that had no rival
+	surplus  [2]int   // by how many packets the entries outnumber the exits, less those passed over
 	frontier [2]int64 // the latest entry of a packet that has left
 	// patience is the shortest wait after which a packet was given up for want
 	// of room.
@@ -94,6 +96,8 @@ type pairer struct {
 func (p *pairer) run(ctx context.Context, points [2]*point) error {
 	p.frontier, p.patience = [2]int64{math.MinInt64, math.MinInt64}, math.MaxInt64
 	p.lobbies[0].chains, p.lobbies[1].chains = map[uint64]chain{}, map[uint64]chain{}
+	p.sure[0].least, p.sure[1].least = math.MaxInt64, math.MaxInt64
+	p.surplus = [2]int{points[0].ipPackets() - points[1].ipPackets(), points[1].ipPackets() - points[0].ipPackets()}
 	befores, afters := points[0].sightings.Cursor(ctx), points[1].sightings.Cursor(ctx)
 	for b, a := befores.Next(), afters.Next(); b != nil || a != nil; {
 		var afterTime int64
@@ -164,8 +168,9 @@ func (p *pairer) partner(side int, w *waiter) (*waiter, Direction) {
 		way := p.compass.direction(uint64(b.source)<<32|uint64(b.destination), int(b.hopLimit)-int(a.hopLimit), a.time-b.time)
 		h, delay := p.habits[way], way.delay(a.time-b.time)
 		switch {
-		case delay < 2*min(h.least, 0)-p.slack:
+		case delay < h.floor-p.slack:
 		case c.head != c.tail && int(way) != side && p.seemsLost(way, other.time, delay) && w.time-l.at(other.next).time >= h.least-p.slack:
+			p.surplus[way]--
 		default:
 			return other, way
 		}
@@ -176,13 +181,17 @@ func (p *pairer) partner(side int, w *waiter) (*waiter, Direction) {
 // seemsLost reports whether a later packet has already left, in a direction
 // that keeps order, or the delay is far beyond any that is certain.
 func (p *pairer) seemsLost(way Direction, entry, delay int64) bool {
-	const fewestAnchors, longestLikely = 10, 1e9
-	h := p.habits[way]
+	const fewestSure, longestLikely = 10, 1e9
+	h, sure := p.habits[way], p.sure[way]
 	switch {
 	case entry+h.overtaken < p.frontier[way]:
 		return true
-	case h.packets >= fewestAnchors:
+	case h.packets >= fewestSure:
 		return delay > 2*h.longest+p.slack
+	case p.surplus[way] <= 0: // all packets are alike, and as many left as entered
+		return false
+	case sure.packets >= fewestSure:
+		return delay > 2*sure.longest-sure.least+p.slack
 	case p.frontier[way] == math.MinInt64: // the other capture has only now begun
 		return delay > longestLikely || p.late[way] > longestLikely
 	}
@@ -194,6 +203,9 @@ func (p *pairer) join(halves [2]*waiter, way Direction) {
 	entry.state, exit.state = entered, exited
 	entry.delay, entry.selected = exit.time-entry.time, halves[0].selected
 	entry.doubtful = entry.doubtful || exit.doubtful
+	if sure := &p.sure[way]; !entry.doubtful {
+		sure.packets, sure.least, sure.longest = sure.packets+1, min(sure.least, entry.delay), max(sure.longest, entry.delay)
+	}
 	entry.reordered = entry.time < p.frontier[way] // as RFC 4737 defines it
 	p.frontier[way] = max(p.frontier[way], entry.time)
 	p.flows[way].reached.add(entry.destination)

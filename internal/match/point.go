@@ -33,6 +33,7 @@ type survey struct {
 	depth             int // the fewest bytes kept of an IP packet that was cut
 	first, last, tick int64
 	notIP, outOfOrder int
+	ties              int // packets stamped like the one before
 	used              []capture.Interface
 	comments          []string
 	warnings          []trace.Warning
@@ -130,9 +131,10 @@ func (r *pointReader) noteTime(time int64) {
 		if time < r.last {
 			r.outOfOrder++
 		}
-		for step := max(time-r.last, r.last-time); step > 0 && r.tick != 1; {
-			r.tick, step = step, r.tick%step
+		if time == r.last {
+			r.ties++
 		}
+		r.tick = divisor(r.tick, max(time-r.last, r.last-time))
 	}
 	r.first, r.last = min(r.first, time), max(r.last, time)
 }
@@ -154,6 +156,8 @@ func (r *pointReader) flush(keep int) error {
 	return nil
 }
 
+func (p *point) ipPackets() int { return p.sightings.Len() - p.notIP }
+
 func (p *point) check() error {
 	where := "it"
 	if p.name != "" {
@@ -162,7 +166,7 @@ func (p *point) check() error {
 	switch {
 	case p.sightings.Len() == 0:
 		return p.source.fail("", "%s has no packets", where)
-	case p.notIP == p.sightings.Len():
+	case p.ipPackets() == 0:
 		return p.source.fail("capture IP packets with a snap length of 96 or more", "%s has no packet with a whole IP header to match by, on %v", where, p.used[0].LinkType)
 	case p.last-p.first < 0:
 		return p.source.fail("", "%w", trace.ErrSpan)
@@ -170,17 +174,28 @@ func (p *point) check() error {
 	return nil
 }
 
-// clockTick returns the step of the point's clock, in nanoseconds.
-func (p *point) clockTick() int64 {
-	const enoughGaps = 30 // the common divisor of fewer may be chance
-	tick := int64(1)
-	if p.sightings.Len() > enoughGaps {
-		tick = max(tick, p.tick)
+// clockTick returns the step of the coarser clock, in nanoseconds. Clockwork
+// traffic and a saturated link also give gaps a common divisor, so that counts
+// only if packets share time stamps, or if it is fine and the same at both points.
+func clockTick(points [2]*point) int64 {
+	const enoughGaps, coarsest = 30, 16e6 // the divisor of fewer may be chance, and no real clock is coarser
+	tick, common := int64(1), divisor(points[0].tick, points[1].tick)
+	for _, p := range points {
+		n := p.sightings.Len()
+		switch tick = max(tick, int64(p.used[0].Resolution)); {
+		case n <= enoughGaps:
+		case p.ties > n/100 && p.tick <= coarsest:
+			tick = max(tick, p.tick)
+		case common <= min((p.last-p.first)/int64(4*n), coarsest):
+			tick = max(tick, common)
+		}
 	}
-	// Clockwork traffic has a common divisor too, and no real clock is coarser.
-	const coarsest = 16e6
-	if tick > coarsest {
-		tick = 1
+	return tick
+}
+
+func divisor(a, b int64) int64 {
+	for b > 0 && a != 1 {
+		a, b = b, a%b
 	}
-	return max(tick, int64(p.used[0].Resolution))
+	return a
 }

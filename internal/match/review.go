@@ -50,7 +50,7 @@ func (m *matching) names() [2]string {
 
 // missedByNAT reports whether ignoring addresses pairs clearly more packets.
 func (m *matching) missedByNAT(ctx context.Context) (bool, error) {
-	fewer := min(m.points[0].sightings.Len()-m.points[0].notIP, m.points[1].sightings.Len()-m.points[1].notIP)
+	fewer := min(m.points[0].ipPackets(), m.points[1].ipPackets())
 	if m.NAT || m.flows[Forward].matched+m.flows[Reverse].matched > fewer-fewer/10 {
 		return false, nil
 	}
