@@ -394,6 +394,7 @@ func BenchmarkDelay(b *testing.B) {
 	}
 	h := hop{packets: hopQueue(hopTraffic(1, 5_000_000, 1.5e5), 1e9, 40000, 1e-4), tcp: true, before: hopSide{snap: 54}, after: hopSide{snap: 54}}
 	opt := h.write(b, dir)
+	h.packets = nil
 	for b.Loop() {
 		if _, err := RunDelay(b.Context(), opt, Options{}); err != nil {
 			b.Fatal(err)

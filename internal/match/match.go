@@ -162,13 +162,13 @@ func (m *matching) findDirections(ctx context.Context) (err error) {
 	return err
 }
 
-// orderInterfaces makes forward the way that most packets go, when the order
+// orderInterfaces makes forward the way that clearly more packets go, when the order
 // of the two points is only that of a file's interfaces.
 func (m *matching) orderInterfaces(ctx context.Context) error {
 	if len(m.sources) > 1 || m.Options.Interfaces != [2]string{} || m.Offset != nil {
 		return nil
 	}
-	if 2*habitOf(m.anchors, Forward, Clock{}).packets >= habitOf(m.anchors, Reverse, Clock{}).packets {
+	if 3*habitOf(m.anchors, Forward, Clock{}).packets >= 2*habitOf(m.anchors, Reverse, Clock{}).packets {
 		return nil
 	}
 	slices.Reverse(m.points[:])
