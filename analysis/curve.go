@@ -93,10 +93,14 @@ func curveStage(r *run) ([]CurvePoint, []trace.Warning, error) {
 		return curve.points, curveObstacle(r.link, "there is no delay curve, and no cause or advice that rests on one"), err
 	}
 	warnings := append(curveDoubts(r.link, curve.points), curve.basis.warnings()...)
-	if curve.onLink != nil {
-		warnings = append(warnings, curve.basis.overload(r.linkRate)...)
+	var rates []trace.BitRate
+	for _, p := range curve.points {
+		rates = append(rates, trace.BitRate(p.LinkRate))
 	}
-	return curve.points, warnings, nil
+	if curve.onLink != nil {
+		rates, warnings = append(rates, r.linkRate), append(warnings, curve.basis.overload(r.linkRate)...)
+	}
+	return curve.points, append(warnings, curve.basis.norrosBeyondTrace(rates...)...), nil
 }
 
 func curveDoubts(s *trace.Store, points []CurvePoint) []trace.Warning {

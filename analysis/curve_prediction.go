@@ -31,7 +31,8 @@ type ModelMiss struct {
 	Model         string  `json:"model"`
 	TypicalFactor float64 `json:"typical_factor"` // the geometric mean
 	WorstFactor   float64 `json:"worst_factor"`
-	// Ratios is the model's wait over the replay's at each point of the curve.
+	// Ratios is the model's wait over the replay's at each point of the curve,
+	// as far as the model gives one.
 	Ratios []float64 `json:"-"`
 }
 
@@ -71,6 +72,9 @@ func missOfModel(points []CurvePoint, model int) ModelMiss {
 	var logs, count float64
 	for i, point := range points {
 		predicted := point.Models.keyed()[model]
+		if math.IsNaN(predicted.waitSeconds) { // nor has it one at any higher load
+			break
+		}
 		least := negligibleWait * point.MeanServiceSeconds
 		ratio := max(predicted.waitSeconds, least) / max(point.Replay.MeanWaitSeconds, least)
 		miss.Model, miss.Ratios = predicted.key, append(miss.Ratios, ratio)

@@ -136,3 +136,29 @@ func BenchmarkCurveStages10M(b *testing.B) {
 	time("cause", func() error { _, _, err := causeStage(r); return err })
 	time("advice", func() error { _, _, err := adviceStage(r); return err })
 }
+
+func TestNorrosGivesNoWaitThatTheTraceCannotSupport(t *testing.T) {
+	times, lengths := make([]int64, 20_000), slices.Repeat([]uint32{100}, 20_000)
+	for i := range times {
+		times[i] = int64(1e9 * math.Sqrt(float64(i)))
+	}
+	for code, s := range map[string]*trace.Store{
+		"models-hurst-near-one":      curvePackets(t, times, lengths), // a rising rate
+		"models-norros-beyond-trace": curveTraffic(t, synth.Traffic{Arrivals: synth.FGN{Hurst: 0.85, Variation: 0.5}, Packets: 50_000, Seed: 1}),
+	} {
+		r := curveRun(t, s, Options{Sections: SectionDelayCurve})
+		if last := r.DelayCurve[18].Models.Norros; !curveWarns(r, code) || !math.IsNaN(last.MeanWaitSeconds) {
+			t.Errorf("%s: H is %v, the last wait %v, and the warnings %v", code, r.Prediction.NorrosHurst, last, r.Warnings)
+		}
+		for _, p := range r.DelayCurve {
+			if wait := p.Models.Norros.MeanWaitSeconds; wait > s.Seconds() {
+				t.Errorf("%s: a wait of %v s at %v", code, wait, p.Utilization)
+			}
+		}
+		for _, miss := range r.Prediction.Ranking {
+			if slices.ContainsFunc(miss.Ratios, math.IsNaN) || miss.Model == "norros" && code == "models-hurst-near-one" {
+				t.Errorf("%s: ranked as %+v", code, miss)
+			}
+		}
+	}
+}

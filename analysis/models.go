@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/multiscale"
@@ -20,9 +21,14 @@ type Models struct {
 	Multiscale PredictedDelay `json:"multiscale"` // from its work at every time scale
 
 	// Best is the model that traceq recommends, and BestModel its key: "mg1"
-	// for traffic that queues as Poisson traffic does, else "multiscale".
+	// for traffic that queues as Poisson traffic does, else "multiscale". A
+	// replay of M/M traffic through another link gets the key of that link's formula.
 	Best      PredictedDelay `json:"best"`
 	BestModel string         `json:"best_model"`
+
+	// OtherLink says that Best is not for the link that was replayed, which has
+	// a buffer limit, several servers or the like.
+	OtherLink bool `json:"other_link,omitzero"`
 
 	Formulas
 }
@@ -50,23 +56,28 @@ func (m *Models) keyed() []keyedWait {
 	}
 }
 
+func unknownModels() *Models {
+	none := PredictedDelay{math.NaN(), math.NaN()}
+	return &Models{MM1: none, MD1: none, MG1: none, GG1: none, Norros: none, Multiscale: none, Best: none}
+}
+
 // predictModels returns the models of the run's trace, with its overhead, at a
 // link rate. A trace with no bit rate gets NaNs and a warning.
 func predictModels(r *run, rate trace.BitRate) (*Models, []trace.Warning, error) {
 	if obstacle := curveObstacle(r.link, "no model applies"); obstacle != nil {
-		none := PredictedDelay{math.NaN(), math.NaN()}
-		return &Models{MM1: none, MD1: none, MG1: none, GG1: none, Norros: none, Multiscale: none, Best: none}, obstacle, nil
+		return unknownModels(), obstacle, nil
 	}
 	basis, err := newModelBasis(r)
 	if err != nil {
 		return nil, nil, err
 	}
-	return new(basis.at(rate)), append(basis.warnings(), basis.overload(rate)...), nil
+	return new(basis.at(rate)), slices.Concat(basis.warnings(), basis.norrosBeyondTrace(rate), basis.overload(rate)), nil
 }
 
 // A modelBasis is all that the models know of a trace. It serves any link rate.
 type modelBasis struct {
 	arrivalRate, bitRate float64
+	seconds              float64
 	lengthSCV, gapSCV    float64
 	norrosTraffic
 	scales *multiscale.Profile
@@ -75,7 +86,7 @@ type modelBasis struct {
 
 // newModelBasis measures a trace that has no curveObstacle.
 func newModelBasis(r *run) (b *modelBasis, err error) {
-	b = &modelBasis{arrivalRate: r.link.ArrivalRate(), bitRate: r.link.BitRate(), best: "multiscale"}
+	b = &modelBasis{arrivalRate: r.link.ArrivalRate(), bitRate: r.link.BitRate(), seconds: r.link.Seconds(), best: "multiscale"}
 	if b.scales, err = multiscale.Measure(r.ctx, r.link, r.opt.Seed); err != nil {
 		return nil, err
 	}
@@ -116,7 +127,7 @@ func (b *modelBasis) at(rate trace.BitRate) Models {
 		MG1: predicted(model.MG1(b.arrivalRate, service, b.lengthSCV)),
 		GG1: predicted(model.GG1(b.arrivalRate, service, b.gapSCV, b.lengthSCV)),
 
-		Norros:    predicted(model.Norros(b.arrivalRate, service, b.hurst, b.bitVariance/float64(rate)/float64(rate))),
+		Norros:    b.norrosAt(rate),
 		BestModel: b.best,
 	}
 	wait := math.Inf(1)
@@ -146,7 +157,7 @@ func (b *modelBasis) warnings() []trace.Warning {
 		return []trace.Warning{trace.Warningf("models-no-hurst", "the trace is too short or too even to give Norros's model an H; use the other models, or a longer capture")}
 	case b.hurst == norrosHighestH:
 		return []trace.Warning{trace.Warningf("models-hurst-near-one",
-			"bytes per bin give an H of %v or more, as a shifting level does, and Norros's model then predicts boundless waits; use the recommended model", norrosHighestH)}
+			"bytes per bin give an H of %v or more, as a shifting level does, and Norros's model then has no meaningful wait; use the recommended model", norrosHighestH)}
 	}
 	return nil
 }

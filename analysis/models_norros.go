@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/traceq/traceq/estimate"
+	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/queue/model"
 	"github.com/traceq/traceq/selfsim"
 	"github.com/traceq/traceq/trace"
 )
@@ -39,4 +41,28 @@ func fitNorros(ctx context.Context, s *trace.Store) (norrosTraffic, error) {
 		bits[i] = 8 * floats.Sum(counts.Bytes[i*size:(i+1)*size])
 	}
 	return norrosTraffic{hurst, stat.Variance(bits, nil) / math.Pow(float64(size)*counts.Width.Seconds(), 2*hurst)}, nil
+}
+
+// norrosAt is NaN where the model has left what the trace can support: at the
+// highest H, and when its wait outlasts the trace, as no packet's can. The wait
+// grows as the power 1/(1−H) of the variance, so it is then off by any factor.
+func (b *modelBasis) norrosAt(rate trace.BitRate) PredictedDelay {
+	d := predicted(model.Norros(b.arrivalRate, b.serviceTime(rate), b.hurst, b.bitVariance/float64(rate)/float64(rate)))
+	if b.bitRate < float64(rate) && (b.hurst == norrosHighestH || d.MeanWaitSeconds > b.seconds) {
+		return PredictedDelay{math.NaN(), math.NaN()}
+	}
+	return d
+}
+
+// norrosBeyondTrace names the first of these falling rates at which the wait
+// outlasts the trace.
+func (b *modelBasis) norrosBeyondTrace(rates ...trace.BitRate) []trace.Warning {
+	for _, rate := range rates {
+		if b.hurst < norrosHighestH && math.IsNaN(b.norrosAt(rate).MeanWaitSeconds) {
+			return []trace.Warning{trace.Warningf("models-norros-beyond-trace",
+				"from %s load on, Norros's model predicts waits longer than the whole trace, so they are neither given nor ranked; use the recommended model",
+				human.Percent(b.bitRate/float64(rate)))}
+		}
+	}
+	return nil
 }

@@ -37,8 +37,14 @@ type ReplayOptions struct {
 var ErrNoLinkRate = errors.New("a replay needs a link rate, and the trace does not record one")
 
 // RunReplay replays a trace through one link, and fills Replay and Models.
+// A trace without lengths is no error: Replay is nil, and a warning says why.
 func RunReplay(ctx context.Context, s *trace.Store, link ReplayOptions, opt Options) (*Result, error) {
 	r := newRun(ctx, s, opt)
+	if !s.Has(trace.Lengths) {
+		r.result.Models = unknownModels()
+		r.result.warn("replay", curveObstacle(s, "it cannot be replayed")...)
+		return r.result, nil
+	}
 	chosen, err := link.resolve(r)
 	if err != nil {
 		return nil, err
@@ -53,8 +59,6 @@ func (o ReplayOptions) resolve(r *run) (replay.Link, error) {
 	link := o.Link
 	link.Seed = r.opt.Seed
 	switch {
-	case !r.link.Has(trace.Lengths):
-		return link, errors.New("the trace has only times, and a replay needs lengths\n(give every packet one, as with --length 1000B)")
 	case o.Utilization == 0:
 		if link.Rate = cmp.Or(link.Rate, r.linkRate); link.Rate == 0 {
 			return link, ErrNoLinkRate
@@ -88,6 +92,9 @@ func replayAndPredict(r *run, link replay.Link) error {
 	group.Go(func() (err error) {
 		if models, modelWarnings, err = predictModels(r, link.Rate); err == nil {
 			models.Formulas, err = matchingFormulas(r, link)
+		}
+		if err == nil {
+			err = models.recommendFor(r, link)
 		}
 		if err == nil && r.opt.Figures {
 			losses, err = lossByBuffer(r, link.Rate)

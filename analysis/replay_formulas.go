@@ -67,6 +67,28 @@ func matchingFormulas(r *run, link replay.Link) (f Formulas, err error) {
 	return f, err
 }
 
+// recommendFor makes the link's own formula the best model if the traffic is
+// what it assumes, and else notes when the best model is for another link.
+func (m *Models) recommendFor(r *run, link replay.Link) error {
+	const scvSlack = 0.1 // around the exponential's 1; it moves a wait by 5%
+	fifo := link.Discipline == "" || link.Discipline == replay.FIFO
+	m.OtherLink = !fifo || !link.Buffer.Unlimited() || max(link.Servers, link.Split) > 1 || len(link.Tandem) > 0 || link.TokenBucketBytes > 0
+	countsPackets := link.Buffer.Unlimited() || link.Buffer.Packets > 0
+	if !m.OtherLink || !fifo || !countsPackets || m.BestModel != "mg1" {
+		return nil
+	}
+	lengthSCV, _, err := modelSCVs(r)
+	if err != nil || math.Abs(lengthSCV-1) > scvSlack {
+		return err
+	}
+	for key, f := range map[string]*Formula{"mm1k": m.MM1K, "mmc": m.MMc, "mmck": m.MMcK} { // at most one is set
+		if f != nil && link.Split <= 1 { // flows need not load channels equally
+			m.Best, m.BestModel, m.OtherLink = f.PredictedDelay, key, false
+		}
+	}
+	return nil
+}
+
 // markovFormula returns M/M/c or M/M/c/K for the link, or nil if neither fits.
 func markovFormula(s *trace.Store, link replay.Link) *Formula {
 	if link.TokenBucketBytes > 0 || link.Discipline == replay.CoDel {

@@ -118,3 +118,20 @@ func TestReplayNeverGuessesARate(t *testing.T) {
 		t.Error("a rate and a utilization were both taken")
 	}
 }
+
+func TestReplayRecommendsTheFormulaOfItsLink(t *testing.T) {
+	s := curveTraffic(t, synth.Traffic{Packets: 30_000, Seed: 4})
+	for want, link := range map[string]replay.Link{
+		"mmc": {Servers: 4}, "mm1k": {Buffer: replay.Buffer{Packets: 3}}, "mg1": {TokenBucketBytes: 1e5},
+	} {
+		r, err := RunReplay(t.Context(), s, ReplayOptions{Link: link, Utilization: 0.5}, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if m := r.Models; m.BestModel != want || m.OtherLink != (want == "mg1") {
+			t.Errorf("%+v: the best model is %s, and other link %v", link, m.BestModel, m.OtherLink)
+		} else if !m.OtherLink {
+			replayNear(t, want, m.Best.MeanDelaySeconds, r.Replay.MeanDelaySeconds, 0.05)
+		}
+	}
+}

@@ -81,9 +81,12 @@ type Size struct {
 // A SizedLink is a link and what the trace meets on it.
 type SizedLink struct {
 	LinkRate float64 `json:"link_rate_bps"`
-	// BufferBytes is, for a buffer that is not limited in bytes or time, the
-	// most that it held, rounded up.
-	BufferBytes float64        `json:"buffer_bytes"`
+	// BufferLimitBytes is the buffer that was given or sought. It is +Inf if
+	// there is no limit, and NaN if the limit is in packets.
+	BufferLimitBytes float64 `json:"buffer_bytes"`
+	// BufferBytes is the memory that the link takes: its limit in bytes, or
+	// else the most that it held, rounded up.
+	BufferBytes float64        `json:"buffer_needed_bytes"`
 	Met         bool           `json:"met"` // whether the replay meets every target
 	Replay      *replay.Result `json:"replay"`
 }
@@ -100,15 +103,9 @@ func RunSize(ctx context.Context, s *trace.Store, opt Options, size SizeOptions)
 	if err := size.Validate(opt.LinkRate); err != nil {
 		return nil, err
 	}
-	switch {
-	case !s.Has(trace.Lengths):
-		return nil, errors.New("sizing needs packet lengths, and the trace has only times; give every packet one, as with --length 1000B")
-	case s.WithOverhead(opt.Overhead).Bytes() == 0:
-		return nil, errors.New("the trace carries no bytes, so it needs no link; check its lengths")
-	}
 	r := newRun(ctx, s, opt)
 	z := &sizer{store: r.link, question: sizeQuestion{targets: size.Targets, buffer: size.Buffer, rate: opt.LinkRate}}
-	z.size = &Size{Sought: z.question.sought(), Targets: size.Targets, Buffer: size.Buffer, MM1: unknownLink()}
+	z.size = &Size{Sought: z.question.sought(), Targets: size.Targets, Buffer: size.Buffer, SizedLink: unknownLink(), MM1: unknownLink()}
 	if err := z.solve(ctx); err != nil {
 		return nil, err
 	}
@@ -131,19 +128,28 @@ type sizer struct {
 	bunched  bool // by the clock, enough to change the answer
 }
 
-func unknownLink() SizedLink { return SizedLink{LinkRate: math.NaN(), BufferBytes: math.NaN()} }
+func unknownLink() SizedLink {
+	return SizedLink{LinkRate: math.NaN(), BufferLimitBytes: math.NaN(), BufferBytes: math.NaN()}
+}
 
 func (z *sizer) solve(ctx context.Context) (err error) {
+	if z.size.Sought == SoughtBuffer {
+		z.size.LinkRate = float64(z.question.rate)
+	}
+	switch {
+	case !z.store.Has(trace.Lengths):
+		z.size.Reason = "the trace has only times, and sizing needs lengths; give every packet one, as with --length 1000B"
+		return nil
+	case z.store.Bytes() == 0:
+		z.size.Reason = "the trace carries no bytes, so it needs no link; check its lengths"
+		return nil
+	}
 	if z.answer, err = z.question.solve(ctx, z.store); err != nil {
 		return err
 	}
 	if z.answer.failure == nil {
 		z.size.SizedLink = z.question.describe(z.answer.link, z.answer.replay)
 		return nil
-	}
-	z.size.SizedLink = unknownLink()
-	if z.size.Sought == SoughtBuffer {
-		z.size.LinkRate = float64(z.question.rate)
 	}
 	z.size.Reason, err = z.whyNot(ctx)
 	return err

@@ -72,6 +72,10 @@ func (z *sizer) doubts() []trace.Warning {
 	if z.bunched {
 		warn("size-coarse-clock", "the clock ticks every %s, so packets are replayed in bunches and the answer may be too large; capture with a finer clock", human.Seconds(float64(z.store.Tick())/1e9))
 	}
+	if math.IsNaN(size.BufferLimitBytes) || math.IsInf(size.BufferLimitBytes, 0) {
+		warn("size-no-byte-limit", "the link was sized with no limit in bytes on its buffer, which held up to %s; if yours is smaller, give it with --buffer",
+			human.Bytes(size.BufferBytes))
+	}
 	return warnings
 }
 

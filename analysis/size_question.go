@@ -108,17 +108,21 @@ func (q sizeQuestion) findBoth(ctx context.Context, s *trace.Store, a *sizeAnswe
 
 func (q sizeQuestion) describe(link replay.Link, result replay.Result) SizedLink {
 	bytes := float64(link.Buffer.Bytes) + math.Floor(link.Buffer.Seconds*float64(link.Rate)/8)
+	sized := SizedLink{LinkRate: float64(link.Rate), BufferLimitBytes: bytes, BufferBytes: bytes, Met: len(q.missed(result)) == 0, Replay: &result}
 	if bytes == 0 {
-		bytes = sizeRoundUp(float64(result.MaxBacklogBytes))
+		sized.BufferLimitBytes, sized.BufferBytes = math.Inf(1), sizeRoundUp(float64(result.MaxBacklogBytes))
 	}
-	return SizedLink{LinkRate: float64(link.Rate), BufferBytes: bytes, Met: len(q.missed(result)) == 0, Replay: &result}
+	if link.Buffer.Packets > 0 {
+		sized.BufferLimitBytes = math.NaN()
+	}
+	return sized
 }
 
 // A SizeNeed is what other traffic than the whole trace needs. The link rate
 // and the buffer are NaN if it cannot meet the targets.
 type SizeNeed struct {
 	LinkRate    float64 `json:"link_rate_bps"`
-	BufferBytes float64 `json:"buffer_bytes"`
+	BufferBytes float64 `json:"buffer_needed_bytes"`
 	Utilization float64 `json:"utilization"`
 }
 

@@ -20,16 +20,16 @@ func JSON(w io.Writer, r *analysis.Result) error { return writeResult(w, r, true
 // JSONLine is [JSON] on one line.
 func JSONLine(w io.Writer, r *analysis.Result) error { return writeResult(w, r, false) }
 
-// writeResult keeps the keys of a measurement that found no link to replay.
+// writeResult keeps the keys of a replay that could not be made.
 func writeResult(w io.Writer, r *analysis.Result, indent bool) error {
-	if r.Measured == nil || r.Replay != nil {
+	if r.Replay != nil || r.Measured == nil && r.Models == nil {
 		return nulljson.Write(w, r, indent)
 	}
 	return nulljson.Write(w, struct {
 		*analysis.Result
 		Replay *analysis.Replay `json:"replay"`
 		Models *analysis.Models `json:"models"`
-	}{Result: r}, indent)
+	}{Result: r, Models: r.Models}, indent)
 }
 
 // ReadJSON reads a result that this or an earlier version wrote. Null numbers

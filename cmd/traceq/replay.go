@@ -46,12 +46,16 @@ down in answer to the queue.`,
 		return checkReplayFlags(options, job)
 	}
 	job.analyse = func(ctx context.Context, s *trace.Store, opt analysis.Options) (*analysis.Result, error) {
+		if opt.Figures && !s.Has(trace.Lengths) {
+			return nil, errors.New("the trace has only times, so there is no replay to draw; give every packet a length, as with --length 1000B")
+		}
 		result, err := analysis.RunReplay(ctx, s, options, opt)
 		if errors.Is(err, analysis.ErrNoLinkRate) {
 			err = usagef("%v: give --link-rate 10M or --utilization 0.8, say", err)
 		}
 		return result, err
 	}
+	job.failIfUnanswered("a trace without lengths was not replayed", func(r *analysis.Result) bool { return r.Replay == nil })
 	return cmd
 }
 

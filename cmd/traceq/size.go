@@ -48,13 +48,26 @@ passes unharmed. If there is no answer, it says why and exits with 1.`,
 	job.analyse = func(ctx context.Context, s *trace.Store, opt analysis.Options) (*analysis.Result, error) {
 		return analysis.RunSize(ctx, s, opt, size)
 	}
+	job.failIfUnanswered("no link or buffer was found for these targets", func(r *analysis.Result) bool { return !r.Size.Met })
+	return cmd
+}
+
+// failIfUnanswered makes the command fail once all results have been shown, so
+// that under --each a file with no answer still has just one line.
+func (job *traceJob) failIfUnanswered(message string, unanswered func(*analysis.Result) bool) {
+	var failure error
 	job.finish = func(r *analysis.Result) error {
-		if !r.Size.Met {
-			return errors.New("no link or buffer was found for these targets")
+		if unanswered(r) {
+			failure = errors.New(message)
 		}
 		return nil
 	}
-	return cmd
+	job.cmd.RunE = func(_ *cobra.Command, paths []string) error {
+		if err := job.run(paths); err != nil {
+			return err
+		}
+		return failure
+	}
 }
 
 // addSizeTargets adds flags that each append a target, and so may repeat.
