@@ -23,8 +23,9 @@ const (
 )
 
 const (
-	// causeUtilization is used when the link is unknown or overloaded.
-	causeUtilization = 0.5
+	// standInUtilization is the load that the cause and the flows explain when
+	// the link is unknown. The cause takes it for an overloaded link too.
+	standInUtilization = 0.5
 	// causeFewestPackets leaves room for blocks of three sizes and for a
 	// shuffle to differ from the trace.
 	causeFewestPackets = 200
@@ -103,7 +104,7 @@ func causeStage(r *run) (*Cause, []trace.Warning, error) {
 	if own >= 1 {
 		own = 0
 	}
-	c, err := causeAt(r, cmp.Or(own, causeUtilization))
+	c, err := causeAt(r, cmp.Or(own, standInUtilization))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -154,7 +155,7 @@ func (c *Cause) lookFurther(r *run) error {
 	}
 	curve, err := r.curveReplays.get()
 	i := slices.IndexFunc(curve.points, func(p CurvePoint) bool {
-		return p.Utilization >= causeUtilization && p.Utilization <= 0.9 && p.Utilization > c.Utilization &&
+		return p.Utilization >= standInUtilization && p.Utilization <= 0.9 && p.Utilization > c.Utilization &&
 			p.Replay.MeanDelaySeconds > 2*p.Models.MM1.MeanDelaySeconds
 	})
 	if err != nil || i < 0 {

@@ -15,7 +15,7 @@ import (
 // FlowOptions steer the Flows section.
 type FlowOptions struct {
 	Top         int     // how many flows to list; 0 means 10
-	Utilization float64 // of the link to explain; 0 means the link rate's, or 0.7 without one
+	Utilization float64 // of the link to explain; 0 means the link rate's, or 0.5 without one
 }
 
 // Flows says who makes the bursts, and how flows come and go.
@@ -31,8 +31,12 @@ type Flows struct {
 }
 
 func flowsStage(r *run) (*Flows, []trace.Warning, error) {
+	utilization := r.opt.Flows.Utilization
+	if utilization == 0 && r.linkRate == 0 {
+		utilization = standInUtilization
+	}
 	measured, err := estimate.MeasureFlows(r.ctx, r.store, estimate.FlowOptions{
-		Top: r.opt.Flows.Top, Utilization: r.opt.Flows.Utilization, LinkRate: r.linkRate, OverheadBytes: r.opt.Overhead,
+		Top: r.opt.Flows.Top, Utilization: utilization, LinkRate: r.linkRate, OverheadBytes: r.opt.Overhead,
 	})
 	if err != nil {
 		return nil, nil, err

@@ -16,7 +16,7 @@ It also judges the tails of flow sizes and durations, whether flows arrive as
 Poisson, and the number that are active against M/G/∞.
 
 A flow is one direction of a 5-tuple, over IPv4 or IPv6. The link is the one of
---link-rate or --utilization, else the capture's own, else one loaded to 70%.`,
+--link-rate or --utilization, else the capture's own, else one loaded to 50%.`,
 		Example: `  traceq flows office.pcapng --link-rate 100M
   traceq flows office.pcapng --top 50 --json`,
 	}
