@@ -38,11 +38,11 @@ type ModelOptions struct {
 	Target                     model.Target
 	Spill                      float64  // find the buffer with P[N > n] at most this
 	States                     []int    // the n of P[N = n]; nil picks a few
-	AtS                        *float64 // the time of a transient solution
+	AtS                        *float64 // the time of a transient solution; poisson: in place of IntervalS
 	Initial                    int      // packets in the system at time 0
 
 	Population   int       // sessions, window, customers, users or terminals
-	IntervalS    float64   // poisson's interval, periodic's period
+	IntervalS    float64   // poisson's interval (0 means 1), periodic's period
 	InSystem     []float64 // little: N at each node
 	DelayS       float64   // little: T; window: the round trip
 	PBlock       float64   // little

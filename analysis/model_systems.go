@@ -22,7 +22,11 @@ type ModelPolling struct {
 }
 
 func (r *modelRun) poisson() error {
-	arrivals, err := model.Poisson(r.opt.IntervalS, r.opt.ArrivalRates...)
+	interval := cmp.Or(r.opt.IntervalS, 1)
+	if r.opt.AtS != nil {
+		interval = *r.opt.AtS
+	}
+	arrivals, err := model.Poisson(interval, r.opt.ArrivalRates...)
 	r.setArrivalRate(1)
 	r.Poisson, r.ArrivalSCV, r.ThroughputPPS = &arrivals, 1, arrivals.ArrivalRatePPS
 	r.listStates(arrivals.Distribution)
@@ -36,7 +40,7 @@ func (r *modelRun) little() error {
 		MeanDelayS: r.opt.DelayS, PBlock: r.opt.PBlock,
 	}.Solve()
 	r.MeanInSystem, r.ArrivalRatePPS, r.MeanDelayS = law.MeanInSystem, law.ArrivalRatePPS, law.MeanDelayS
-	r.PBlock, r.ThroughputPPS = law.PBlock, law.ThroughputPPS()
+	r.PBlock, r.ThroughputPPS = law.PBlock, law.ArrivalRatePPS*(1-law.PBlock)
 	return err
 }
 

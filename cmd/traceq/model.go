@@ -70,7 +70,8 @@ func (job *modelJob) run(name string, files []string) error {
 		return err
 	}
 	result, err := analysis.RunModel(job.cmd.Context(), job.options)
-	if _, failedIO := errors.AsType[*fs.PathError](err); failedIO {
+	_, failedIO := errors.AsType[*fs.PathError](err)
+	if _, badFile := errors.AsType[*trace.InputError](err); badFile || failedIO {
 		return err
 	} else if err != nil {
 		return usage(err)
@@ -109,5 +110,10 @@ func (job *modelJob) loadTrace(paths []string) (*trace.Store, error) {
 	if err := job.input.check(); err != nil {
 		return nil, err
 	}
-	return job.input.load(paths)
+	store, err := job.input.load(paths)
+	if err == nil && !store.Has(trace.Lengths) {
+		store.Close()
+		return nil, errors.New("the trace has no lengths; give one for all its packets, as in --length 1000B")
+	}
+	return store, err
 }

@@ -55,13 +55,13 @@ func (job *modelJob) addQueueFlags(flags *pflag.FlagSet) {
 	flags.Var(positiveSecondsFlag(&opt.Target.P99DelayS), "p99-delay", "find the smallest c with at most this 99th percentile of delay")
 	flags.Var(modelChanceFlag(&opt.Spill), "spill", "find the smallest buffer n with P[N>n] at most this")
 	flags.Var(flagOf(&opt.States, "LIST", parseModelStates), "state", "give P[N=n], P[N≤n] and P[N>n] for these n (5, or 0-10,20)")
-	flags.Var(flagOf(&opt.AtS, "TIME", modelOptional(trace.ParseSeconds)), "at", "M/M/1 and M/M/1/K: the queue at this time, not in the long run")
+	flags.Var(flagOf(&opt.AtS, "TIME", modelOptional(parseModelInstant)), "at", "M/M/1 and M/M/1/K: the queue at this time (10, 500ms), not in the long run")
 	flags.Var(modelCountFlag(&opt.Initial, 0), "initial", "with --at: the packets in the system at time 0 (default 0)")
 }
 
 func (job *modelJob) addSystemFlags(flags *pflag.FlagSet) {
 	opt := &job.options
-	flags.Var(positiveSecondsFlag(&opt.IntervalS), "interval", "poisson: the t of P[k arrivals in t] and P[gap > t]")
+	flags.Var(positiveSecondsFlag(&opt.IntervalS), "interval", "poisson: the t of P[k arrivals in t] and P[gap > t] (default 1s)")
 	flags.Var(flagOf(&opt.States, "LIST", parseModelStates), "count", "poisson: the k (3, or 0-10)")
 	flags.Var(modelListFlag(&opt.InSystem, "NUMBERS", modelPositive(parseModelNumber)), "in-system", "little: N, or a list with each node's")
 	flags.Var(positiveSecondsFlag(&opt.DelayS), "delay", "little: T; window: the round trip with no queue")

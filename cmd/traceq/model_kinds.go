@@ -36,7 +36,7 @@ const modelServiceWays = "service-time|service-rate|link-rate+length"
 var modelSystems = []modelKind{
 	{modelExample: modelExample{"poisson", "P[k arrivals in t] and P[gap > t] of merged streams",
 		"poisson --arrival-rate 2,6 --interval 500ms --count 0-3"},
-		needs: "arrival-rate interval", takes: "count plot"},
+		needs: "arrival-rate", takes: "interval|at count plot"},
 	{modelExample: modelExample{"little", "any one of N, λ and T from the other two", "little --arrival-rate 8 --delay 625ms"},
 		takes: "in-system arrival-rate delay blocking", twoOf: "in-system arrival-rate delay"},
 	{modelExample: modelExample{"sharing", "dedicated channels, pooled channels and one fast link, side by side",
@@ -116,6 +116,13 @@ func (job *modelJob) findKind(name string, hasFiles bool) (modelKind, error) {
 	}
 	kind.addTraffic(n)
 	kind.addLetters(n)
+	// An SCV that the notation already implies is no mistake.
+	if scv := job.options.ArrivalSCV; scv != nil && *scv == kendall.SCV(n.Arrivals) {
+		kind.takes += " arrival-scv"
+	}
+	if scv := job.options.ServiceSCV; scv != nil && *scv == kendall.SCV(n.Service) {
+		kind.takes += " service-scv"
+	}
 	kind.addQuestions(n)
 	return kind, nil
 }

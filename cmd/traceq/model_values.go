@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/traceq/traceq/internal/eventrate"
-	"github.com/traceq/traceq/queue/model"
+	"github.com/traceq/traceq/trace"
 )
 
 // modelGroupedNumber matches 1,500 and 12,000/h, which may well be one number.
@@ -108,8 +108,17 @@ func parseModelServiceRate(text string) (float64, error) {
 	return 1 / rate, err
 }
 
+// parseModelInstant reads a bare number as seconds, the unit of --arrival-rate.
+func parseModelInstant(text string) (float64, error) {
+	if seconds, err := parseModelNumber(text); err == nil {
+		return seconds, nil
+	}
+	return trace.ParseSeconds(text)
+}
+
 // parseModelDistance returns the propagation time.
 func parseModelDistance(text string) (float64, error) {
+	const metresPerSecond = 2e8 // of a signal in fibre or copper, as usually rounded
 	digits, hasUnit := strings.CutSuffix(text, "m")
 	digits, kilo := strings.CutSuffix(digits, "k")
 	metres, err := parseModelNumber(digits)
@@ -119,7 +128,7 @@ func parseModelDistance(text string) (float64, error) {
 	if err != nil || !hasUnit || math.IsInf(metres, 0) {
 		return 0, fmt.Errorf("%q is not a distance, such as 1000km or 90m", text)
 	}
-	return model.Propagation(metres), nil
+	return metres / metresPerSecond, nil
 }
 
 func parseModelStates(text string) ([]int, error) {

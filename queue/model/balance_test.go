@@ -134,11 +134,11 @@ func TestDelayTailIntegratesToTheMoments(t *testing.T) {
 		var first, second float64
 		const step = 1e-3
 		for x := step / 2; x < 150; x += step {
-			first, second = first+step*q.DelayTail(x), second+step*2*x*q.DelayTail(x)
+			first, second = first+step*q.delay.tail(x), second+step*2*x*q.delay.tail(x)
 		}
 		near(t, "T", first, q.MeanDelayS, 1e-6)
 		near(t, "σ(T)", math.Sqrt(second-first*first), q.StdDelayS, 1e-6)
-		near(t, "tail at p99", q.DelayTail(q.DelayQuantile(0.99)), 0.01, 1e-12)
+		near(t, "tail at p99", q.delay.tail(q.DelayQuantile(0.99)), 0.01, 1e-12)
 	}
 }
 

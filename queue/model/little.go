@@ -32,6 +32,3 @@ func (l Little) Solve() (Little, error) {
 	}
 	return l, nil
 }
-
-// ThroughputPPS returns the rate that is let in, λ(1−Pb).
-func (l Little) ThroughputPPS() float64 { return l.ArrivalRatePPS * (1 - l.PBlock) }

@@ -37,15 +37,6 @@ func overloaded(rho, serviceTime float64, servers int) SteadyState {
 	}
 }
 
-// DelayTail returns P[T > seconds]. It is NaN except for a stable M/M/1 or
-// M/M/c queue.
-func (q SteadyState) DelayTail(seconds float64) float64 {
-	if q.delay == nil {
-		return math.NaN()
-	}
-	return q.delay.tail(seconds)
-}
-
 // DelayQuantile returns the delay in seconds that a share p of the packets do
 // not exceed: p = 0.99 gives the 99th percentile. It is +Inf for an unstable
 // queue, and otherwise NaN except for M/M/1 and M/M/c.

@@ -37,7 +37,7 @@ func TestSystemsGiveTextbookValues(t *testing.T) {
 		{"shared T", sharing.Shared.MeanDelayS, 0.0625},
 		{"scaled T", sharing.Scaled.MeanDelayS, 0.00625},
 		{"scaled N", sharing.Scaled.MeanInSystem, 1},
-		{"hop", Hop{0.001, 0.002, 0.004, Propagation(1e6)}.DelayS(), 0.012},
+		{"hop", Hop{0.001, 0.002, 0.004, 0.005}.DelayS(), 0.012},
 		{"periodic T", periodic.MeanDelayS, 0.029},
 		{"periodic N", periodic.MeanInSystem, 0.4 + 2.5},
 		{"periodic σ(N)", periodic.StdInSystem, 0.3},
