@@ -21,7 +21,8 @@ func TestNorrosIntegratesTheTailAtTheCriticalTimeScale(t *testing.T) {
 	for x := 1e-8; x < 1e3; x *= step {
 		least := math.Inf(1)
 		for span := x / 10; span < 100*x; span *= step {
-			least = min(least, math.Pow(x+(1-rho)*span, 2)/(2*variance*math.Pow(span, 2*hurst)))
+			excess := x + (1-rho)*span
+			least = min(least, excess*excess/(2*variance*math.Pow(span, 2*hurst)))
 		}
 		want += math.Exp(-least) * x * math.Log(step)
 	}
