@@ -16,7 +16,7 @@ const (
 	defaultTopFlows = 10
 	// defaultFlowUtilization is high enough for mild bursts to queue, and low
 	// enough for steady traffic not to.
-	defaultFlowUtilization = 0.7
+	defaultFlowUtilization = 0.5
 
 	notIPFlow = 0
 )
@@ -26,7 +26,7 @@ type FlowOptions struct {
 	Top int // how many flows to list; 0 means 10
 
 	// The queue is that of a link loaded to Utilization if that is set, else
-	// of a link of LinkRate, else of a link loaded to 0.7.
+	// of a link of LinkRate, else of a link loaded to 0.5.
 	Utilization   float64
 	LinkRate      trace.BitRate
 	OverheadBytes uint32 // added to each packet in the queue
@@ -188,6 +188,6 @@ func (c *flowCensus) warn(f *Flows) {
 		add("flows-no-queue", "the trace has no bit rate, so no flow can be said to fill a queue; capture for longer")
 	case f.Queue.Utilization >= 1:
 		add("flows-overloaded", "the link is loaded to %s, so the queue grows with the length of the trace and the largest flows fill it; "+
-			"to see who makes the bursts, give --utilization 0.7 to the flows command", human.Percent(f.Queue.Utilization))
+			"to see who makes the bursts, give --utilization 0.5 to the flows command", human.Percent(f.Queue.Utilization))
 	}
 }

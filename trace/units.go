@@ -45,10 +45,10 @@ func splitPrefix(unit string) (factor float64, rest string) {
 func ParseBitRate(text string) (BitRate, error) {
 	number, unit, ok := splitQuantity(text)
 	factor, unit := splitPrefix(unit)
-	switch {
-	case unit == "B/s" || unit == "Bps":
+	switch unit {
+	case "B/s", "Bps":
 		factor *= 8
-	case unit == "" || unit == "b" || unit == "b/s" || unit == "bps":
+	case "", "b", "b/s", "bps":
 	default:
 		unit = strings.TrimSuffix(strings.ToLower(unit), "/s")
 		ok = ok && (unit == "bit" || unit == "bits")
