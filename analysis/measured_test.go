@@ -305,6 +305,14 @@ func TestDelayWhenTheIDWraps(t *testing.T) {
 	hopWithin(t, "the buffer", m.InferredBufferBytes, 30000, 1000)
 }
 
+// More packets seem to be in flight than can wait at once.
+func TestDelayOfManyPacketsBehindAnOffset(t *testing.T) {
+	h := hop{packets: hopQueue(hopTraffic(14, 600_000, 2e5), 1e10, 1e6, 0), tcp: true, before: hopSide{snap: 42}, after: hopSide{snap: 42, offset: 4}}
+	m := h.measure(t, nil).Measured
+	m.MeanDelaySeconds -= h.after.offset
+	h.check(t, m, 1e-8)
+}
+
 // Each packet's own delay comes back, and so do reordering and runs of loss.
 func TestDelayOfEachPacket(t *testing.T) {
 	dir := t.TempDir()

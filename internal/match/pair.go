@@ -84,6 +84,7 @@ type pairer struct {
 	habits   [2]habit
 	slack    int64 // by which the clocks may be wrong
 	maxDelay int64
+	lead     int64 // by which AFTER is read ahead, so that a long fixed delay fills no lobby
 	lobbies  [2]lobby
 	sure     [2]habit // of the pairs so far that had no rival
 	surplus  [2]int   // by how many packets the entries outnumber the exits, less those passed over
@@ -104,7 +105,7 @@ func (p *pairer) run(ctx context.Context, points [2]*point) error {
 		if a != nil {
 			afterTime = p.Clock.correct(a.time)
 		}
-		if a == nil || b != nil && b.time <= afterTime {
+		if a == nil || b != nil && b.time <= afterTime-p.lead {
 			p.see(0, b, b.time)
 			b = befores.Next()
 		} else {
@@ -114,6 +115,7 @@ func (p *pairer) run(ctx context.Context, points [2]*point) error {
 	}
 	p.release(0, math.MaxInt64)
 	p.release(1, math.MaxInt64)
+	p.lobbies = [2]lobby{}
 	return cmp.Or(befores.Err(), afters.Err())
 }
 

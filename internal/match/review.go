@@ -112,7 +112,7 @@ func (m *matching) reviewLimits() {
 	if late > 0 || longest > m.MaxDelay-m.MaxDelay/10 {
 		m.warn("delay-max-delay", "delays reach --max-delay, %s, and a packet that took longer counts as lost; raise it", seconds(m.MaxDelay))
 	}
-	if longest > m.patience/2 {
+	if longest-m.lead > m.patience/2 {
 		m.warn("delay-crowded", "only %s can wait for their other half at once, so some were given up after %s and may wrongly count as lost; capture less traffic",
 			human.Plural(mostWaiting, "packet"), seconds(m.patience))
 	}
