@@ -191,7 +191,8 @@ func (m *matching) pair(ctx context.Context, pairs *Pairs) error {
 	m.setClock()
 	m.habits = [2]habit{habitOf(m.anchors, Forward, m.Clock), habitOf(m.anchors, Reverse, m.Clock)}
 	if least := m.habits[Forward].least; m.habits[Reverse].packets == 0 && least < m.MaxDelay {
-		m.lead = max(least-10*m.slack, 0)
+		const kept = 50e6 // so that packets still mostly enter before they leave
+		m.lead = max(least-kept, 0)
 	}
 	m.covers = [2]span{{before.first, before.last}, {m.Clock.correct(after.first), m.Clock.correct(after.last)}}
 	m.late = [2]int64{m.covers[1].first - before.first, before.first - m.covers[1].first}
