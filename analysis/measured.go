@@ -148,11 +148,11 @@ func newMeasured(p *match.Pairs) *Measured {
 	}
 }
 
-func (m *Measured) anonymize(labels *[]privateLabel) {
+// anonymize adds no labels, since no warning names an interface.
+func (m *Measured) anonymize(*[]privateLabel) {
 	for side, name := range []*string{&m.BeforeInterface, &m.AfterInterface} {
-		if label := []string{"before", "after"}[side]; *name != "" {
-			*labels = append(*labels, privateLabel{*name, label})
-			*name = label
+		if *name != "" {
+			*name = []string{"before", "after"}[side]
 		}
 	}
 }

@@ -150,7 +150,7 @@ func (m *measurement) doubtBottleneck(link bottleneck.Link) {
 	}
 	switch {
 	case link.Verdict == bottleneck.NoQueue:
-		m.warn("delay-no-queue", "no queue built up, so the link's rate and buffer cannot be inferred; %s", next)
+		m.warn("delay-no-queue", "no queue built up that the clock can show, so the link's rate and buffer cannot be inferred; %s", next)
 	case link.Verdict == bottleneck.Unexplained:
 		m.warn("delay-unexplained", "no rate or buffer is given, since no single link gives these delays when replayed; "+
 			"they may come from jitter, a changing rate, several queues or traffic that was not captured; %s", next)

@@ -83,7 +83,8 @@ func fitEnvelope(anchors []anchor, way Direction, tick int64) (envelope, bool) {
 	intercept, slope = stat.LinearRegression(x, y, nil, false)
 	var squares float64
 	for k := range x {
-		squares += math.Pow(y[k]-intercept-slope*x[k], 2)
+		residual := y[k] - intercept - slope*x[k]
+		squares += residual * residual
 	}
 	n := float64(len(x))
 	return envelope{slope: slope, slopeError: math.Sqrt(squares / (n - 2) / (stat.Variance(x, nil) * (n - 1))),

@@ -115,7 +115,7 @@ func (m *matching) close() {
 }
 
 func (m *matching) open(ctx context.Context) (err error) {
-	paths, names := m.Paths[:], m.Options.Interfaces
+	paths, names := m.Paths[:], m.Interfaces
 	if paths[1] == "" || sameFile(paths[0], paths[1]) {
 		paths = paths[:1]
 	}
@@ -165,7 +165,7 @@ func (m *matching) findDirections(ctx context.Context) (err error) {
 // orderInterfaces makes forward the way that clearly more packets go, when the order
 // of the two points is only that of a file's interfaces.
 func (m *matching) orderInterfaces(ctx context.Context) error {
-	if len(m.sources) > 1 || m.Options.Interfaces != [2]string{} || m.Offset != nil {
+	if len(m.sources) > 1 || m.Interfaces != [2]string{} || m.Offset != nil {
 		return nil
 	}
 	if 3*habitOf(m.anchors, Forward, Clock{}).packets >= 2*habitOf(m.anchors, Reverse, Clock{}).packets {
