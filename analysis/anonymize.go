@@ -3,10 +3,13 @@ package analysis
 import (
 	"fmt"
 	"net/netip"
+	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -31,10 +34,10 @@ func (r *Result) Anonymize() {
 	if r.Measured != nil {
 		r.Measured.anonymize(&labels)
 	}
-	// Longer names go first, since one name may hold another.
-	slices.SortStableFunc(labels, func(a, b privateLabel) int { return len(b.name) - len(a.name) })
+	labels = withSpellings(labels)
+	r.Warnings = slices.Clone(r.Warnings)
 	for i, w := range r.Warnings {
-		r.Warnings[i].Message = withoutPrivateNames(w.Message, labels)
+		r.Warnings[i].Message = withoutAddresses(withoutPrivateNames(w, labels))
 	}
 }
 
@@ -50,26 +53,61 @@ func labelFiles(files []trace.File, labels *[]privateLabel) []trace.File {
 	return files
 }
 
+// withSpellings adds the ways in which a message may write each name. Longer
+// names come first, since one name may hold another.
+func withSpellings(labels []privateLabel) (all []privateLabel) {
+	for _, l := range labels {
+		if l.name == "" || l.name == "-" {
+			continue
+		}
+		quoted := strconv.Quote(l.name)
+		for _, name := range []string{l.name, human.Printable(l.name), quoted[1 : len(quoted)-1], filepath.Base(l.name)} {
+			all = append(all, privateLabel{name, l.label})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b privateLabel) int { return len(b.name) - len(a.name) })
+	return all
+}
+
+func withoutPrivateNames(w trace.Warning, labels []privateLabel) string {
+	if w.Code == "several-interfaces" { // it may name some that the result does not list
+		return "packets from several interfaces are taken as one stream on one link; to look at one of them, give --interface"
+	}
+	// An interface called "any" or a file called "trace" is an ordinary word
+	// in a warning that is not about the input.
+	aboutInput := slices.Contains([]string{"", "trace", "series", "measured"}, w.Section)
+	var out strings.Builder
+	for rest, atStart := w.Message, true; rest != ""; {
+		i := slices.IndexFunc(labels, func(l privateLabel) bool {
+			after, ok := strings.CutPrefix(rest, l.name)
+			return atStart && ok && (after == "" || strings.IndexByte(` "'):,;.`+"\n", after[0]) >= 0) && (aboutInput || !ordinaryWord.MatchString(l.name))
+		})
+		if i >= 0 {
+			out.WriteString(labels[i].label)
+			rest, atStart = rest[len(labels[i].name):], false
+			continue
+		}
+		out.WriteByte(rest[0])
+		rest, atStart = rest[1:], strings.IndexByte(` "'(`+"\n", rest[0]) >= 0
+	}
+	return out.String()
+}
+
 var (
-	// A word of a filter that may be an address or a network.
-	addressLike   = regexp.MustCompile(`[[:xdigit:]]*[:.][[:xdigit:]:.]*[[:xdigit:]:]`)
-	etherAddress  = regexp.MustCompile(`(?:[[:xdigit:]]{1,2}[:-]){5}[[:xdigit:]]{1,2}`)
+	ordinaryWord  = regexp.MustCompile(`^(?:[a-z]+|\d+)$`)
+	ipv6Like      = regexp.MustCompile(`[[:xdigit:]]*:[[:xdigit:]:.]*[[:xdigit:]:]`)
+	otherAddress  = regexp.MustCompile(`\b\d{1,3}(?:\.\d{1,3}){3}\b|(?:[[:xdigit:]]{1,2}[:-]){5}[[:xdigit:]]{1,2}`)
 	filterOperand = regexp.MustCompile(`\b(host|net|src|dst) [\d.]+\b`)
 )
 
-func withoutPrivateNames(message string, labels []privateLabel) string {
-	for _, l := range labels {
-		if l.name != "" && l.name != "-" {
-			whole := regexp.MustCompile(`(^|[\s"'(])` + regexp.QuoteMeta(strings.ToValidUTF8(l.name, "\uFFFD")) + `($|[\s"'):,;.])`)
-			message = whole.ReplaceAllString(strings.ToValidUTF8(message, "\uFFFD"), "${1}"+l.label+"${2}")
-		}
-	}
-	message = addressLike.ReplaceAllStringFunc(message, func(word string) string {
-		if _, err := netip.ParseAddr(word); err == nil {
-			return "ADDRESS"
+func withoutAddresses(message string) string {
+	message = ipv6Like.ReplaceAllStringFunc(message, func(word string) string {
+		for _, address := range []string{word, strings.TrimSuffix(word, ":")} {
+			if _, err := netip.ParseAddr(address); err == nil {
+				return "ADDRESS" + word[len(address):]
+			}
 		}
 		return word
 	})
-	message = etherAddress.ReplaceAllString(message, "ADDRESS")
-	return filterOperand.ReplaceAllString(message, "$1 ADDRESS")
+	return filterOperand.ReplaceAllString(otherAddress.ReplaceAllString(message, "ADDRESS"), "$1 ADDRESS")
 }
