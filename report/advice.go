@@ -12,11 +12,17 @@ import (
 
 var adviceSection = section{
 	key:      "advice",
-	question: "How full may the link be?",
+	question: "What link does it need?",
 	present:  func(r *analysis.Result) bool { return r.Advice != nil },
 	findings: adviceFindings,
+	tables:   adviceTables,
 	figures:  adviceFigures,
 }
+
+const adviceLabel = "What to do"
+
+// Below this load the mean rate is that of the silences, and a load says nothing.
+const adviceLeastLoad = 1e-4
 
 // adviceLoad rounds down, so that the load as written keeps the target.
 func adviceLoad(a *analysis.Advice) string {
@@ -30,9 +36,11 @@ func adviceFindings(r *analysis.Result) []finding {
 	var text string
 	switch {
 	case math.IsNaN(a.Utilization):
-		return []finding{{label: "What to do", text: "no link rate can be advised for a p99 delay of " + target, minor: true}}
+		return []finding{{label: adviceLabel, text: "no link rate can be advised for a p99 delay of " + target, minor: true}}
 	case a.Utilization >= 1:
 		text = fmt.Sprintf("any link above the mean of %s keeps this trace's p99 delay under %s; leave headroom for longer traffic", human.BitRate(a.LinkRate), target)
+	case a.Utilization < adviceLeastLoad:
+		text = fmt.Sprintf("to keep p99 delay under %s, use a link of %s or more", target, human.BitRate(a.LinkRate))
 	default:
 		text = fmt.Sprintf("to keep p99 delay under %s, stay below %s load: a link of %s or more (M/M/1 would allow %s)",
 			target, adviceLoad(a), human.BitRate(a.LinkRate), human.Percent(a.MM1Utilization))
@@ -44,7 +52,26 @@ func adviceFindings(r *analysis.Result) []finding {
 			text += "; this link is too slow"
 		}
 	}
-	return []finding{{label: "What to do", text: text}}
+	if len(r.DelayCurve) > 0 && curveTooShort(r) {
+		text += "; so few packets make this a rough guide"
+	}
+	meaning := fmt.Sprintf("At %s, 99 in 100 of these packets get through within %s.", human.BitRate(a.LinkRate), target)
+	return []finding{{label: adviceLabel, text: text, meaning: meaning}}
+}
+
+func adviceTables(r *analysis.Result) []table {
+	a := r.Advice
+	if math.IsNaN(a.Utilization) {
+		return nil
+	}
+	return []table{{
+		title: "The slowest link for a p99 delay of " + human.Seconds(a.TargetSeconds), header: []string{"According to", "Link rate", "Load"},
+		rows: [][]string{
+			{"The replay", human.BitRate(a.LinkRate), adviceLoad(a)},
+			{"M/M/1", human.BitRate(a.MM1LinkRate), human.Percent(a.MM1Utilization)},
+		},
+		note: "This holds for this trace, and is no forecast. traceq size adds the buffer, other targets, growth and the spread over parts of the trace.",
+	}}
 }
 
 func adviceFigures(r *analysis.Result) []chart.Figure {
@@ -61,9 +88,12 @@ func adviceFigures(r *analysis.Result) []chart.Figure {
 	panel := chart.Panel{X: curveLoadAxis, Y: chart.Axis{Label: "p99 delay", Unit: chart.Seconds, Log: true}, Empty: curveEmpty}
 	if len(r.DelayCurve) > 0 && a.Utilization > 0 {
 		figure.Title = fmt.Sprintf("p99 delay stays under %s up to %s load", human.Seconds(a.TargetSeconds), adviceLoad(a))
+		if a.Utilization < adviceLeastLoad {
+			figure.Title = fmt.Sprintf("p99 delay stays under %s only on a link that is nearly always idle", human.Seconds(a.TargetSeconds))
+		}
 		answer := trace.Point{X: a.Utilization, Y: a.P99DelaySeconds}
 		panel.Series = []chart.Series{
-			{Name: "This trace, replayed", Color: chart.Trace, Style: chart.LineDots,
+			{Name: "Trace, replayed", Color: chart.Trace, Style: chart.LineDots,
 				Points: curveAlong(r.DelayCurve, func(p analysis.CurvePoint) float64 { return p.Replay.P99DelaySeconds })},
 			{Name: "M/M/1", Color: chart.Poisson, // its delay is exponential
 				Points: curveAlong(r.DelayCurve, func(p analysis.CurvePoint) float64 { return math.Log(100) * p.Models.MM1.MeanDelaySeconds })},

@@ -14,7 +14,7 @@ import (
 
 var causeSection = section{
 	key:      "cause",
-	question: "Why is the delay so high?",
+	question: "What causes the delay?",
 	present:  func(r *analysis.Result) bool { return r.Cause != nil },
 	findings: causeFindings,
 	tables:   causeTables,
@@ -47,7 +47,7 @@ func causeMain(c *analysis.Cause) (label, name string, share float64) {
 	if t := c.TimeScale; t != nil {
 		name += ", mostly within " + human.Seconds(t.Seconds)
 	}
-	return "Cause: order", name, c.Shares.Correlation
+	return "Cause: bursts", name, c.Shares.Correlation
 }
 
 // causeSentence leaves out the lesser causes.
@@ -73,34 +73,25 @@ func causeFindings(r *analysis.Result) []finding {
 		if c.MeanWaitSeconds > c.MM1WaitSeconds {
 			above = "clearly above"
 		}
-		return []finding{{label: "No excess wait", text: fmt.Sprintf("at %s the mean wait of %s is not %s M/M/1's %s, so there is nothing to explain",
+		return []finding{{label: "No excess wait", minor: true, text: fmt.Sprintf("at %s the mean wait of %s is not %s M/M/1's %s, so there is nothing to explain",
 			causeLoad(c), human.Seconds(c.MeanWaitSeconds), above, human.Seconds(c.MM1WaitSeconds))}}
 	}
-	var rest []string
-	for _, part := range []struct {
-		verdict analysis.CauseVerdict
-		share   float64
-	}{{analysis.CauseCorrelation, c.Shares.Correlation}, {analysis.CauseGaps, c.Shares.Gaps}, {analysis.CauseLengths, c.Shares.Lengths}} {
-		switch percent := causePercent(math.Abs(part.share)); {
-		case part.verdict == c.Verdict || percent == "0%":
-		case part.share < 0:
-			rest = append(rest, fmt.Sprintf("%s −%s", part.verdict, percent))
-		default:
-			rest = append(rest, fmt.Sprintf("%s %s", part.verdict, percent))
-		}
-	}
 	label, _, _ := causeMain(c)
-	text := causeSentence(c)
-	if c.Verdict == analysis.CauseCorrelation && c.TimeScale != nil {
-		text += " (" + human.Plural(int64(c.TimeScale.Packets), "packet") + ")"
+	shares := fmt.Sprintf("correlation %s, gaps %s, lengths %s", causePercent(c.Shares.Correlation), causePercent(c.Shares.Gaps), causePercent(c.Shares.Lengths))
+	if strings.Contains(shares, "-") {
+		shares = strings.ReplaceAll(shares, "-", "−") + "; a negative share shortens the wait"
 	}
+	findings := []finding{{label: label, text: causeSentence(c), meaning: causeMeanings[c.Verdict]}, {label: "Shares", text: shares, minor: true}}
 	if r.Cause.Busier != nil {
-		text = "no excess wait at " + human.Percent(r.Cause.Utilization) + " load; " + text
+		findings = append(findings, finding{label: "No excess wait", text: "at " + causeLoad(r.Cause) + ", so a busier link is explained", minor: true})
 	}
-	if len(rest) > 0 {
-		text += "; " + strings.Join(rest, ", ")
-	}
-	return []finding{{label: label, text: text}}
+	return findings
+}
+
+var causeMeanings = map[analysis.CauseVerdict]string{
+	analysis.CauseCorrelation: "Busy moments follow one another. The same packets in random order would wait less.",
+	analysis.CauseGaps:        "Packets come in clumps between long silences, in whatever order the gaps are put.",
+	analysis.CauseLengths:     "Short packets wait behind a few very long ones.",
 }
 
 func causeTables(r *analysis.Result) []table {
@@ -153,7 +144,7 @@ func causeFigures(r *analysis.Result) []chart.Figure {
 	if c.Verdict != analysis.CauseInsufficient {
 		figure.Title = "At " + causeLoad(c) + " this traffic does not wait clearly longer than M/M/1 says"
 		if c.Shares != nil {
-			figure.Title = "A" + causeSentence(c)[1:]
+			figure.Title = human.Capital(causeSentence(c))
 		}
 		causeDrawSteps(&steps, c)
 		causeDrawBlocks(&blocks, c)
@@ -168,12 +159,12 @@ func causeDrawSteps(panel *chart.Panel, c *analysis.Cause) {
 	for i, wait := range []float64{c.MM1WaitSeconds, c.MG1WaitSeconds, c.Shuffled.MeanWaitSeconds, c.MeanWaitSeconds} {
 		end := trace.Point{X: wait, Y: float64(i)}
 		panel.Series = append(panel.Series, chart.Series{Color: colors[i], Style: chart.Bars, Points: []trace.Point{end}})
-		panel.Y.Categories[i] += "  " + human.Seconds(wait)
+		panel.Y.Categories[i] += ": " + human.Seconds(wait)
 	}
 }
 
 func causeDrawBlocks(panel *chart.Panel, c *analysis.Cause) {
-	shuffled := chart.Series{Name: "The trace, shuffled", Color: chart.Second, Style: chart.LineDots}
+	shuffled := chart.Series{Name: "Trace, shuffled", Color: chart.Second, Style: chart.LineDots}
 	for _, block := range c.Blocks {
 		shuffled.Points = append(shuffled.Points, trace.Point{X: block.BlockSeconds, Y: block.MeanWaitSeconds})
 		shuffled.Ranges = append(shuffled.Ranges, block.Range)
@@ -184,7 +175,7 @@ func causeDrawBlocks(panel *chart.Panel, c *analysis.Cause) {
 	panel.Series = []chart.Series{
 		{Name: "Poisson", Color: chart.Poisson, Points: level(c.MM1WaitSeconds)},
 		shuffled,
-		{Name: "The trace", Color: chart.Trace, Points: level(c.MeanWaitSeconds)},
+		{Name: "Trace", Color: chart.Trace, Points: level(c.MeanWaitSeconds)},
 	}
 	if t := c.TimeScale; t != nil {
 		panel.Rules = []chart.Rule{{Vertical: true, At: t.Seconds, Label: human.Seconds(t.Seconds)}}

@@ -131,7 +131,7 @@ func (c Comparison) table() table {
 		if !h.CI95.Known() {
 			return human.Unknown
 		}
-		return fmt.Sprintf("%.2f (%.2f–%.2f)", h.H, h.CI95.Low, h.CI95.High)
+		return hurstWithInterval(h.H, h.CI95)
 	})
 	for _, load := range []float64{0.5, 0.8} {
 		point := func(r Compared) *analysis.CurvePoint { return r.at(load) }
@@ -168,10 +168,10 @@ func (c Comparison) figure() chart.Figure {
 			"So the higher curve belongs to the burstier traffic, whatever the traces' rates.",
 	}
 	if findings := c.findings(); findings != nil {
-		figure.Title = "A" + findings[0].text[1:]
+		figure.Title = human.Capital(findings[0].text)
 	}
 	panel := chart.Panel{
-		X: chart.Axis{Label: "utilization", Unit: chart.Percent, Max: 1}, Y: chart.Axis{Label: "mean delay (mean service times)", Log: true},
+		X: curveLoadAxis, Y: chart.Axis{Label: "Mean delay (mean service times)", Log: true},
 		Empty: "None of these traces has a delay curve: that needs lengths and a duration.",
 	}
 	mm1 := chart.Series{Name: "M/M/1", Color: chart.Poisson, Style: chart.Dashed}

@@ -113,7 +113,8 @@ func curveFindings(r *analysis.Result) []finding {
 		verdict = finding{label: "M/M/1 is off", text: fmt.Sprintf("it predicts a mean delay of %s at %s load; a replay of this traffic meets %s, %s; %s",
 			mm1, load, replayed, curveTimes(curveExcess(at)), holds)}
 	}
-	best := finding{label: "Best model", minor: p.OnLink != nil || curveTooShort(r), text: fmt.Sprintf("%s predicts %s at %s load; its wait is typically off by a factor of %s, M/M/1's by %s",
+	verdict.meaning = "M/M/1 is the textbook formula for delay. A replay sends the trace's own packets through a simulated link."
+	best := finding{label: "Best model", minor: p.OnLink != nil || !off, text: fmt.Sprintf("%s predicts %s at %s load; it misses the wait by a typical factor of %s, M/M/1 by %s",
 		curveBestName(p), human.Seconds(at.Models.Best.MeanDelaySeconds), load,
 		human.Number(curveMiss(p, p.Best).TypicalFactor), human.Number(curveMiss(p, "mm1").TypicalFactor))}
 	if r.DelayCurve[len(r.DelayCurve)-2].Replay.MeanWaitSeconds == 0 {

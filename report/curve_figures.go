@@ -14,7 +14,7 @@ import (
 
 const curveEmpty = "A delay curve needs packets with lengths, spread over time."
 
-var curveLoadAxis = chart.Axis{Label: "Utilization of the link", Unit: chart.Percent, Min: 0, Max: 1}
+var curveLoadAxis = chart.Axis{Label: "Load, or link utilization", Unit: chart.Percent, Min: 0, Max: 1}
 
 func curveFigures(r *analysis.Result) []chart.Figure {
 	return []chart.Figure{curveDelayFigure(r), curveMissFigure(r)}
@@ -50,7 +50,7 @@ func curveDelayFigure(r *analysis.Result) chart.Figure {
 			return curveAlong(r.DelayCurve, func(p analysis.CurvePoint) float64 { return seconds(p) / p.MeanServiceSeconds })
 		}
 		panel.Series = []chart.Series{
-			{Name: "This trace, replayed", Color: chart.Trace, Style: chart.LineDots,
+			{Name: "Trace, replayed", Color: chart.Trace, Style: chart.LineDots,
 				Points: inServices(func(p analysis.CurvePoint) float64 { return p.Replay.MeanDelaySeconds })},
 			{Name: curveModelOf(r.Prediction.Best).name + " model, recommended", Color: chart.Fitted, Style: chart.Dashed,
 				Points: inServices(func(p analysis.CurvePoint) float64 { return p.Models.Best.MeanDelaySeconds })},
@@ -102,10 +102,12 @@ func curveModelColor(key, best string) chart.Color {
 		return chart.Poisson
 	case "md1":
 		return chart.Constant
+	case "mg1":
+		return chart.Other
 	case "gg1":
 		return chart.Another
 	case "norros":
-		return chart.Other
+		return chart.Guide
 	}
 	return chart.Second
 }
@@ -142,7 +144,7 @@ func curveMissFigure(r *analysis.Result) chart.Figure {
 		}
 		ratios.Series = append(ratios.Series, line)
 		at := trace.Point{X: miss.TypicalFactor, Y: float64(rank)}
-		ranks.Y.Categories = append(ranks.Y.Categories, name+"  "+human.Number(miss.TypicalFactor)+"×")
+		ranks.Y.Categories = append(ranks.Y.Categories, name+": "+human.Number(miss.TypicalFactor)+"×")
 		ranks.Series = append(ranks.Series,
 			chart.Series{Color: color, Points: []trace.Point{{X: 1, Y: at.Y}, at}},
 			chart.Series{Color: color, Style: chart.Dots, Points: []trace.Point{at}})

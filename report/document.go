@@ -23,7 +23,8 @@ type document struct {
 // A chapter is an answer with its figures and warnings.
 type chapter struct {
 	answer
-	figures  []chart.Figure
+	figures  []chart.Figure // those that have something to draw
+	empty    []chart.Figure
 	warnings []trace.Warning
 	slider   []sliderStop
 }
@@ -32,10 +33,17 @@ func resultDocument(r *analysis.Result) document {
 	all := answers(r)
 	d := document{
 		title: cmp.Or(inputName(r), "traceq"), subtitle: strings.Join(inputFacts(r), " · "),
-		findings: mainFindings(all), inputs: inputFiles(r), version: r.Version,
+		findings: adviceFirst(mainFindings(all)), inputs: inputFiles(r), version: r.Version,
 	}
 	for _, a := range all {
-		c := chapter{answer: a, figures: optional(a.figures, r)}
+		c := chapter{answer: a}
+		for _, f := range optional(a.figures, r) {
+			if f.Empty() == "" {
+				c.figures = append(c.figures, f)
+			} else {
+				c.empty = append(c.empty, f)
+			}
+		}
 		if a.key == curveSection.key {
 			c.slider = sliderStops(r)
 		}
@@ -51,34 +59,55 @@ func resultDocument(r *analysis.Result) document {
 	return d
 }
 
-func (d document) figures() []chart.Figure {
-	var figures []chart.Figure
+// adviceFirst is for whoever reads only one line.
+func adviceFirst(findings []finding) []finding {
+	if i := slices.IndexFunc(findings, func(f finding) bool { return f.label == adviceLabel }); i > 0 {
+		return slices.Concat(findings[i:i+1], findings[:i], findings[i+1:])
+	}
+	return findings
+}
+
+// figures returns those that have something to draw.
+func (d document) figures() (figures []chart.Figure) {
 	for _, c := range d.chapters {
 		figures = append(figures, c.figures...)
 	}
 	return figures
 }
 
-// sheetFigures are the figures of a whole report that go on its one sheet.
-var sheetFigures = []string{"delay", "time-scales", "variance-time", "rs", "tails"}
+func (d document) emptyFigures() (figures []chart.Figure) {
+	for _, c := range d.chapters {
+		figures = append(figures, c.empty...)
+	}
+	return figures
+}
+
+var (
+	// mainFigures go on a whole report's sheet. Their files are written even
+	// when they hold only a reason, so that scripts can count on them.
+	mainFigures = []string{"delay", "time-scales", "variance-time", "rs", "tails"}
+	// spareFigures take the places on the sheet of main ones that are empty.
+	spareFigures = []string{"dispersion", "p99-delay", "peaks", "hurst-estimators", "fits", "lengths"}
+)
 
 func (d document) sheet() chart.Sheet {
 	sheet := chart.Sheet{Title: d.title, Subtitle: d.subtitle}
 	for _, f := range d.findings {
-		sheet.Findings = append(sheet.Findings, chart.Finding{Label: f.label, Text: f.text})
+		sheet.Findings = append(sheet.Findings, chart.Finding{Label: f.label, Text: f.text, Meaning: f.meaning})
 	}
 	// A sheet travels alone, so doubts about the input go with it.
 	for _, w := range d.warnings[:min(len(d.warnings), 2)] {
 		sheet.Findings = append(sheet.Findings, chart.Finding{Label: "Warning", Text: w.Message})
 	}
 	all := d.figures()
-	for _, name := range sheetFigures {
+	for _, name := range slices.Concat(mainFigures, spareFigures) {
 		if i := slices.IndexFunc(all, func(f chart.Figure) bool { return f.Name == name }); i >= 0 {
 			sheet.Figures = append(sheet.Figures, all[i])
 		}
 	}
-	if len(all) <= len(sheetFigures) || len(sheet.Figures) < 2 {
-		sheet.Figures = all[:min(len(all), len(sheetFigures))]
+	if len(sheet.Figures) < 2 {
+		sheet.Figures = all
 	}
+	sheet.Figures = sheet.Figures[:min(len(sheet.Figures), len(mainFigures))]
 	return sheet
 }

@@ -50,6 +50,11 @@ func Write(ctx context.Context, dir string, r *analysis.Result, opt Options) err
 // write adds the page, the sheet and the figures to the files, and writes all.
 func (d document) write(ctx context.Context, dir, stem string, files []atomicfile.File, opt Options) error {
 	figures := d.figures()
+	for _, f := range d.emptyFigures() {
+		if slices.Contains(mainFigures, f.Name) {
+			figures = append(figures, f)
+		}
+	}
 	var jobs []drawingJob
 	for _, format := range slices.Compact(slices.Sorted(slices.Values(append([]string{"png"}, opt.FigureFormats...)))) {
 		jobs = append(jobs, drawingJob{d.sheet(), stem, format})
@@ -101,7 +106,7 @@ func Plot(path string, r *analysis.Result) error {
 }
 
 func (d document) plot(path string) error {
-	figures := d.figures()
+	figures := append(d.figures(), d.emptyFigures()...) // nothing else here gives their reasons
 	if len(figures) == 0 {
 		return errors.New("this result has nothing to draw")
 	}

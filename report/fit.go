@@ -95,10 +95,7 @@ func fitModesSentence(modes []fit.Mode) string {
 	for _, m := range modes[:min(len(modes), 3)] {
 		parts = append(parts, fmt.Sprintf("%s (%s)", fitMode(m), human.Percent(m.Share)))
 	}
-	if last := len(parts) - 1; last > 0 {
-		return "cluster at " + strings.Join(parts[:last], ", ") + " and " + parts[last]
-	}
-	return "cluster at " + parts[0]
+	return "cluster at " + human.List(parts, "and")
 }
 
 func fitFindings(r *analysis.Result) (findings []finding) {
@@ -108,13 +105,13 @@ func fitFindings(r *analysis.Result) (findings []finding) {
 			text = "fit none of six distributions; they " + fitModesSentence(r.Fit.LengthModes)
 		}
 		if i == 0 || s.SampleSize > 0 {
-			findings = append(findings, finding{s.label, text, i > 0})
+			findings = append(findings, finding{label: s.label, text: text, minor: r.Fit.Series == nil})
 		}
 	}
 	if r.Fit.Description != nil && r.Fit.Model != nil {
 		m := r.Fit.Model
-		findings = append(findings, finding{"Traffic model", fmt.Sprintf("a cascade of %d levels, from %s to %s; traceq fit --save stores it for traceq gen",
-			m.Levels, human.Seconds(m.Scales.Low), human.Seconds(m.Scales.High)), true})
+		findings = append(findings, finding{label: "Traffic model", text: fmt.Sprintf("a cascade of %d levels, from %s to %s; traceq fit --save stores it for traceq gen",
+			m.Levels, human.Seconds(m.Scales.Low), human.Seconds(m.Scales.High)), minor: true})
 	}
 	return findings
 }

@@ -42,7 +42,7 @@ func (s fitSubject) dataName() string {
 
 // fitSeries gives the exponential its own colour whatever its rank.
 func fitSeries(c fit.Candidate, rank int, style chart.Style, points []trace.Point) chart.Series {
-	series := chart.Series{Name: fitName(c), Color: chart.Poisson, Style: style, Points: points}
+	series := chart.Series{Name: human.Capital(fitName(c)), Color: chart.Poisson, Style: style, Points: points}
 	if c.Family != fit.Exponential {
 		series.Color = [...]chart.Color{chart.Fitted, chart.Other, chart.Another}[rank]
 	}
@@ -52,7 +52,7 @@ func fitSeries(c fit.Candidate, rank int, style chart.Style, points []trace.Poin
 func (s fitSubject) ccdfPanel() chart.Panel {
 	panel := chart.Panel{
 		Title: "The fits over the data", Empty: s.whyEmpty(),
-		X: chart.Axis{Label: s.noun, Unit: s.unit, Log: true}, Y: chart.Axis{Label: "share that is larger", Log: true},
+		X: chart.Axis{Label: human.Capital(s.noun), Unit: s.unit, Log: true}, Y: chart.Axis{Label: "Share that is larger", Log: true},
 	}
 	if len(s.CCDF) < 2 {
 		return panel
@@ -73,7 +73,7 @@ func (s fitSubject) ccdfPanel() chart.Panel {
 func (s fitSubject) qqPanel() chart.Panel {
 	panel := chart.Panel{
 		Title: "Q–Q plot", Empty: s.whyEmpty(),
-		X: chart.Axis{Label: "fitted " + s.noun, Unit: s.unit, Log: true}, Y: chart.Axis{Label: "observed " + s.noun, Unit: s.unit, Log: true},
+		X: chart.Axis{Label: "Fitted " + s.noun, Unit: s.unit, Log: true}, Y: chart.Axis{Label: "Observed " + s.noun, Unit: s.unit, Log: true},
 	}
 	low, high := math.Inf(1), 0.0
 	for rank, c := range slices.Backward(s.Candidates) {
@@ -100,10 +100,10 @@ func fitLengthsFigure(d *fit.Description, s fitSubject) chart.Figure {
 			"On the right are the fits, of which none can follow sharp modes.",
 	}
 	histogram := chart.Panel{
-		X: chart.Axis{Label: "length in bytes", FromZero: true}, Y: chart.Axis{Label: "share of packets", Unit: chart.Percent, FromZero: true},
+		X: chart.Axis{Label: "Length (bytes)", FromZero: true}, Y: chart.Axis{Label: "Share of packets", Unit: chart.Percent, FromZero: true},
 		Series: []chart.Series{
 			{Name: "Trace", Color: chart.Trace, Style: chart.Area, Points: d.LengthHistogram},
-			{Name: string(fit.Exponential), Color: chart.Poisson, Style: chart.Dashed, Points: d.ExponentialHistogram},
+			{Name: "Exponential", Color: chart.Poisson, Style: chart.Dashed, Points: d.ExponentialHistogram},
 		},
 		Empty: "The trace has no lengths.",
 	}

@@ -26,7 +26,7 @@ func flowQueueFigure(f *analysis.Flows) chart.Figure {
 	figure := chart.Figure{
 		Name: "flow-queue", Title: "Who fills the queue", Columns: 1,
 		Caption: "Above, a bar longer than its dot marks a flow that fills the queue by its bursts and not by its size. " +
-			"Below is the longest wait along the trace, with and without the first of those flows.",
+			"Below is the longest wait along the trace, with and without the top flow.",
 	}
 	q := f.Queue
 	if q == nil || len(q.Culprits) == 0 {
@@ -53,14 +53,20 @@ func flowQueueFigure(f *analysis.Flows) chart.Figure {
 }
 
 func flowSharesPanel(q *estimate.FlowQueue) chart.Panel {
-	const mostBars = 6
-	queue := chart.Series{Name: "Share of the queue", Color: chart.Loss, Style: chart.Bars}
-	bytes := chart.Series{Name: "Share of the bytes", Color: chart.Measured, Style: chart.Dots}
-	panel := chart.Panel{X: chart.Axis{Label: "share", Unit: chart.Percent, FromZero: true}}
-	for i, c := range q.Culprits[:min(len(q.Culprits), mostBars)] {
-		panel.Y.Categories = append(panel.Y.Categories, c.Flow.Flow)
-		queue.Points = append(queue.Points, trace.Point{X: c.QueueShare, Y: float64(i)})
-		bytes.Points = append(bytes.Points, trace.Point{X: c.ByteShare, Y: float64(i)})
+	const mostBars = 5
+	queue := chart.Series{Name: "Of the queue", Color: chart.Loss, Style: chart.Bars}
+	bytes := chart.Series{Name: "Of the bytes", Color: chart.Measured, Style: chart.Dots}
+	panel := chart.Panel{X: chart.Axis{Label: "Share", Unit: chart.Percent, FromZero: true}}
+	add := func(name string, queueShare, byteShare float64) {
+		row := float64(len(panel.Y.Categories))
+		panel.Y.Categories = append(panel.Y.Categories, name)
+		queue.Points, bytes.Points = append(queue.Points, trace.Point{X: queueShare, Y: row}), append(bytes.Points, trace.Point{X: byteShare, Y: row})
+	}
+	if host := q.CauseHost; host != nil {
+		add(host.Host+", "+human.Plural(host.Flows, "flow"), host.QueueShare, host.ByteShare)
+	}
+	for _, c := range q.Culprits[:min(len(q.Culprits), mostBars-len(panel.Y.Categories))] {
+		add(c.Flow.Flow, c.QueueShare, c.ByteShare)
 	}
 	panel.Series = []chart.Series{queue, bytes}
 	return panel
@@ -68,13 +74,13 @@ func flowSharesPanel(q *estimate.FlowQueue) chart.Panel {
 
 func flowWaitsPanel(q *estimate.FlowQueue) chart.Panel {
 	panel := chart.Panel{
-		X:      chart.Axis{Label: "time", Unit: chart.Seconds},
-		Y:      chart.Axis{Label: "longest wait", Unit: chart.Seconds, FromZero: true},
+		X:      chart.Axis{Label: "Time from the start", Unit: chart.Seconds},
+		Y:      chart.Axis{Label: "Longest wait", Unit: chart.Seconds, FromZero: true},
 		Series: []chart.Series{{Name: "All flows", Color: chart.Trace, Style: chart.Area, Points: q.Longest}},
 		Empty:  "The waits along the trace are not kept in JSON.",
 	}
 	if len(q.Without) > 0 {
-		panel.Series = append(panel.Series, chart.Series{Name: "Without the first", Color: chart.Second, Style: chart.Area, Points: q.Without[0].Longest})
+		panel.Series = append(panel.Series, chart.Series{Name: "Without the top flow", Color: chart.Second, Style: chart.Area, Points: q.Without[0].Longest})
 	}
 	if n := len(q.Longest); n > 0 && q.Utilization < 1 {
 		level := []trace.Point{{Y: q.PoissonWaitSeconds}, {X: q.Longest[n-1].X, Y: q.PoissonWaitSeconds}}
@@ -90,8 +96,8 @@ func flowPopulationFigure(f *analysis.Flows) chart.Figure {
 		Caption: "A heavy tail falls along a straight line, where an exponential one drops away. " +
 			"If conversations came and went independently, their number would stay in the band 95% of the time.",
 		Panels: []chart.Panel{
-			flowTailPanel(f.Sizes, f.MeanSizeBytes, chart.Axis{Label: "flow size", Unit: chart.Bytes, Log: true}, "No packet is IP."),
-			flowTailPanel(f.Durations, meanIfLasting, chart.Axis{Label: "flow duration, if above 0", Unit: chart.Seconds, Log: true}, "No flow has two packets apart in time."),
+			flowTailPanel(f.Sizes, f.MeanSizeBytes, chart.Axis{Label: "Flow size", Unit: chart.Bytes, Log: true}, "No packet is IP."),
+			flowTailPanel(f.Durations, meanIfLasting, chart.Axis{Label: "Flow duration, if above 0", Unit: chart.Seconds, Log: true}, "No flow has two packets apart in time."),
 			activeFlowsPanel(f.Active),
 		},
 	}
@@ -117,7 +123,7 @@ func flowPopulationTitle(f *analysis.Flows) string {
 }
 
 func flowTailPanel(tail selfsim.TailResult, mean float64, x chart.Axis, empty string) chart.Panel {
-	panel := chart.Panel{X: x, Y: chart.Axis{Label: "share of flows at or above", Log: true}, Empty: empty}
+	panel := chart.Panel{X: x, Y: chart.Axis{Label: "Share of flows at or above", Log: true}, Empty: empty}
 	points := tail.CCDF
 	if len(points) == 0 {
 		return panel
@@ -126,12 +132,12 @@ func flowTailPanel(tail selfsim.TailResult, mean float64, x chart.Axis, empty st
 	if tail.Verdict == selfsim.Heavy {
 		atThreshold := float64(tail.TailValues) / float64(tail.Values)
 		law := chart.Curve(tail.XMin, last.X, 2, true, func(x float64) float64 { return atThreshold * math.Pow(x/tail.XMin, -tail.Alpha) })
-		panel.Series = append(panel.Series, chart.Series{Name: "Power law", Color: chart.Fitted, Style: chart.Line, Points: law})
+		panel.Series = append(panel.Series, chart.Series{Name: "Best power law", Color: chart.Fitted, Style: chart.Dashed, Points: law})
 	}
 	const enoughForAShape = 30
 	if len(points) > 1 && tail.Values >= enoughForAShape {
 		curve := chart.Curve(low, mean*math.Log(2*float64(tail.Values)), 60, true, func(x float64) float64 { return math.Exp(-x / mean) })
-		panel.Series = append(panel.Series, chart.Series{Name: "Exponential, same mean", Color: chart.Poisson, Style: chart.Dashed, Points: curve})
+		panel.Series = append(panel.Series, chart.Series{Name: "Exponential, same mean", Color: chart.Poisson, Points: curve})
 	}
 	style := chart.Line
 	if len(points) < enoughForAShape {
@@ -143,8 +149,8 @@ func flowTailPanel(tail selfsim.TailResult, mean float64, x chart.Axis, empty st
 
 func activeFlowsPanel(a analysis.ActiveFlows) chart.Panel {
 	panel := chart.Panel{
-		X:     chart.Axis{Label: "time", Unit: chart.Seconds},
-		Y:     chart.Axis{Label: "active conversations", Unit: chart.Whole, FromZero: true},
+		X:     chart.Axis{Label: "Time from the start", Unit: chart.Seconds},
+		Y:     chart.Axis{Label: "Active conversations", Unit: chart.Whole, FromZero: true},
 		Empty: "This needs IP packets at different times.",
 	}
 	if n := len(a.Counts); n > 0 {

@@ -36,16 +36,21 @@ type (
 		ScriptHash                        string
 	}
 	pageFinding struct {
-		Label, Text string
-		Advice      bool
+		Label, Text, Meaning string
+		Advice               bool
 	}
 	pageChapter struct {
-		ID, Question  string
-		Findings      []pageFinding
-		Lead, Figures []pageFigure // the first figure, and the rest
-		Slider        *pageSlider
-		Tables        []pageTable
-		Warnings      []string
+		ID, Question string
+		Findings     []pageFinding
+		Slider       *pageSlider
+		Warnings     []string
+		NotDrawn     []string // the reasons for figures that are left out
+		Main, More   pagePart // More is folded away
+		MoreLabel    string
+	}
+	pagePart struct {
+		Figures []pageFigure
+		Tables  []pageTable
 	}
 	pageFigure struct {
 		Title, Caption string
@@ -85,12 +90,8 @@ func (d document) html(pictures []atomicfile.File, command string) ([]byte, erro
 	for _, c := range d.chapters {
 		shown := c.page(pictures)
 		if p.Chapters = append(p.Chapters, shown); shown.Slider != nil {
-			p.Headline = shown.Lead
+			p.Headline = shown.Main.Figures
 		}
-	}
-	// Whoever reads only one line should read what to do.
-	if i := slices.IndexFunc(p.Findings, func(f pageFinding) bool { return f.Advice }); i > 0 {
-		p.Findings = slices.Concat(p.Findings[i:i+1], p.Findings[:i], p.Findings[i+1:])
 	}
 	layout, err := template.New("page").Parse(pageTemplate)
 	if err != nil {
@@ -103,22 +104,49 @@ func (d document) html(pictures []atomicfile.File, command string) ([]byte, erro
 
 func (c chapter) page(pictures []atomicfile.File) pageChapter {
 	p := pageChapter{ID: c.key, Question: c.question, Findings: pageFindings(c.findings), Warnings: pageWarnings(c.warnings)}
-	for _, f := range c.figures {
+	for i, f := range c.figures {
 		picture := pictures[slices.IndexFunc(pictures, func(file atomicfile.File) bool { return file.Name == f.Name+".png" })]
-		p.Figures = append(p.Figures, pageFigure{
+		part := p.part(i)
+		part.Figures = append(part.Figures, pageFigure{
 			Title: human.Printable(cmp.Or(f.Title, f.Name)), Caption: human.Printable(f.Caption),
 			Source: template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(picture.Content)),
 		})
 	}
-	lead := min(len(p.Figures), 1)
-	p.Lead, p.Figures = p.Figures[:lead], p.Figures[lead:]
-	for _, t := range c.tables {
-		p.Tables = append(p.Tables, t.page())
+	for i, t := range c.tables {
+		part := p.part(i)
+		part.Tables = append(part.Tables, t.page())
+	}
+	p.MoreLabel = p.More.contents()
+	// With no figure at all, the section's finding has given the reason.
+	for _, f := range c.empty {
+		if reason := human.Printable(f.Empty()); len(c.figures) > 0 && !slices.Contains(p.NotDrawn, reason) {
+			p.NotDrawn = append(p.NotDrawn, reason)
+		}
 	}
 	if n := len(c.slider); n > 0 {
 		p.Slider = &pageSlider{Stops: c.slider, Labels: sliderLabels, Start: n / 2, Last: n - 1}
 	}
 	return p
+}
+
+// part returns the place of a chapter's ith figure or table.
+func (p *pageChapter) part(i int) *pagePart {
+	if i == 0 {
+		return &p.Main
+	}
+	return &p.More
+}
+
+// contents returns "2 more figures and 1 more table", or "" for nothing.
+func (p pagePart) contents() string {
+	var counts []string
+	if n := len(p.Figures); n > 0 {
+		counts = append(counts, human.Plural(n, "more figure"))
+	}
+	if n := len(p.Tables); n > 0 {
+		counts = append(counts, human.Plural(n, "more table"))
+	}
+	return human.List(counts, "and")
 }
 
 func (t table) page() pageTable {
@@ -138,7 +166,7 @@ func (t table) page() pageTable {
 
 func pageFindings(findings []finding) (shown []pageFinding) {
 	for _, f := range findings {
-		shown = append(shown, pageFinding{human.Printable(f.label), human.Printable(f.text), f.label == "What to do"})
+		shown = append(shown, pageFinding{human.Printable(f.label), human.Printable(f.text), f.meaning, f.label == adviceLabel})
 	}
 	return shown
 }

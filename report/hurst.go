@@ -66,9 +66,11 @@ func hurstVerdict(h *analysis.Hurst) finding {
 	holds := estimate + ", from " + hurstScales(h, h.Scales)
 	switch h.Verdict {
 	case selfsim.LongRange:
-		return finding{label: "Self-similar", text: holds}
+		return finding{label: "Self-similar", text: holds,
+			meaning: "Bursts come at all these time scales and average out only slowly. H is 0.5 for random traffic and nears 1 for the most persistent."}
 	case selfsim.NonStationary:
-		return finding{label: "Not stationary", text: hurstDrift(h, estimate)}
+		return finding{label: "Not stationary", text: hurstDrift(h, estimate),
+			meaning: "The traffic's level changes along the trace, which can pass for self-similarity."}
 	case selfsim.ShortRange:
 		if math.IsNaN(h.H) {
 			holds = "it is smoother than Poisson traffic, and too regular to have an H"
@@ -76,7 +78,7 @@ func hurstVerdict(h *analysis.Hurst) finding {
 		if h.Cause == selfsim.ShortBursts {
 			holds = "its bursts have a short memory; above their length, " + holds
 		}
-		return finding{label: "Not self-similar", text: holds}
+		return finding{label: "Not self-similar", text: holds, meaning: "Over longer times the traffic evens out."}
 	case selfsim.Inconclusive:
 		if !math.IsNaN(h.H) {
 			return finding{label: "H is unclear", text: holds + "; long memory is neither shown nor ruled out"}
@@ -105,6 +107,11 @@ func hurstDrift(h *analysis.Hurst, estimate string) string {
 	}
 	if math.IsNaN(h.H) {
 		return cause + " is all that it shows"
+	}
+	// An interval this wide holds both no memory and the longest.
+	const uselessWidth = 0.5
+	if h.CI95.High-h.CI95.Low > uselessWidth {
+		return cause + " distorts estimates of H, and too little is left beneath it to give one"
 	}
 	return fmt.Sprintf("%s distorts estimates of H; beneath it, %s, from %s", cause, estimate, hurstScales(h, h.Scales))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/selfsim"
 	"github.com/traceq/traceq/trace"
 )
@@ -16,32 +17,26 @@ type hurstView struct {
 	*analysis.Hurst
 	reference           *analysis.Hurst
 	name, referenceName string
+	scaleName           string
 	unit                chart.Unit
 	perValue            float64 // in that unit
 	empty               string
 }
 
 func hurstFigures(r *analysis.Result) []chart.Figure {
-	v := hurstView{Hurst: r.Hurst, reference: r.Hurst.Poisson, name: "Trace", referenceName: "Poisson", unit: chart.Seconds, perValue: r.Hurst.BinSeconds}
+	v := hurstView{Hurst: r.Hurst, reference: r.Hurst.Poisson, name: "Trace", referenceName: "Poisson", scaleName: "Time scale", unit: chart.Seconds, perValue: r.Hurst.BinSeconds}
 	if v.Of == "series" {
-		v.name, v.referenceName, v.unit, v.perValue = "Series", "White noise", chart.Plain, 1
+		v.name, v.referenceName, v.scaleName, v.unit, v.perValue = "Series", "White noise", "Scale", chart.Plain, 1
 	}
 	if v.reference == nil {
 		v.reference = &analysis.Hurst{}
 	}
-	v.empty = "Nothing varies at these scales"
+	v.empty = "Nothing varies at these scales."
 	if v.Verdict == selfsim.InsufficientData {
 		reason, _, _ := strings.Cut(hurstReason(v.Hurst), ";")
-		v.empty = hurstCapital(reason)
+		v.empty = human.Capital(reason) + "."
 	}
 	return []chart.Figure{v.varianceTime(), v.rescaledRange(), v.logscale(), v.autocorrelation(), v.estimators(), v.windows()}
-}
-
-func hurstCapital(text string) string {
-	if text == "" {
-		return ""
-	}
-	return strings.ToUpper(text[:1]) + text[1:]
 }
 
 func (v hurstView) axis(label string, log bool) chart.Axis {
@@ -75,7 +70,7 @@ func (v hurstView) fitPanel(e, reference selfsim.Estimate, y string, halfSlope f
 		half = []trace.Point{first, {X: last.X, Y: first.Y * math.Pow(last.X/first.X, halfSlope)}}
 	}
 	return chart.Panel{
-		X: v.axis("Scale", true), Y: chart.Axis{Label: y, Log: true}, Empty: v.empty,
+		X: v.axis(v.scaleName, true), Y: chart.Axis{Label: y, Log: true}, Empty: v.empty,
 		Series: []chart.Series{
 			{Name: v.referenceName, Color: chart.Poisson, Style: chart.LineDots, Points: v.scaled(reference.Points)},
 			{Name: "Slope of H = 0.5", Color: chart.Guide, Style: chart.Dashed, Points: v.scaled(half)},
@@ -94,7 +89,11 @@ func (v hurstView) fitTitle(subject string, e selfsim.Estimate, ifLongRange stri
 	case math.IsNaN(e.H):
 		return subject + " gives no H"
 	case v.Verdict == selfsim.LongRange:
-		return fmt.Sprintf("%s: H = %s", ifLongRange, hurstNumber(e.H))
+		title := fmt.Sprintf("%s: H = %s", ifLongRange, hurstNumber(e.H))
+		if recommended := hurstNumber(v.H); recommended != hurstNumber(e.H) {
+			title += " (recommended: " + recommended + ")"
+		}
+		return title
 	case v.Verdict == selfsim.NonStationary:
 		return gives + ", but the level is not steady"
 	case v.Verdict == selfsim.Inconclusive:
@@ -108,7 +107,7 @@ func (v hurstView) fitTitle(subject string, e selfsim.Estimate, ifLongRange stri
 func (v hurstView) varianceTime() chart.Figure {
 	e := v.Estimators.AggregatedVariance
 	return chart.Figure{
-		Name: "variance-time", Title: v.fitTitle("Aggregated variance", e, "Averaging smooths it only slowly"),
+		Name: "variance-time", Title: v.fitTitle("Aggregated variance", e, "Variance falls only slowly with scale"),
 		Caption: "Each point is the variance of averages over one scale, as a share of the variance at the finest. " +
 			"Without memory it falls tenfold for each tenfold scale; a shallower slope, 2H − 2, means that bursts survive averaging.",
 		Panels: []chart.Panel{v.fitPanel(e, v.reference.Estimators.AggregatedVariance, "Variance of the mean (relative)", -1)},
@@ -181,10 +180,10 @@ func (v hurstView) estimators() chart.Figure {
 	}
 	title, name := "H is unknown", v.name
 	if !math.IsNaN(v.H) {
-		title = fmt.Sprintf("The recommended H is %s: %s", hurstWithInterval(v.H, v.CI95), v.Verdict)
+		title = fmt.Sprintf("%s: the recommended H is %s", hurstVerdict(v.Hurst).label, hurstWithInterval(v.H, v.CI95))
 	}
 	if v.Of != "series" {
-		name = hurstCapital(v.Of)
+		name = human.Capital(v.Of)
 	}
 	return chart.Figure{
 		Name: "hurst-estimators", Title: title,
@@ -192,7 +191,7 @@ func (v hurstView) estimators() chart.Figure {
 			"They agree on self-similar data, and part when a trend, a cycle or short bursts mislead some of them.",
 		Panels: []chart.Panel{{
 			X: chart.Axis{Label: "Hurst parameter H"}, Y: chart.Axis{Categories: append(names, "Recommended")}, Empty: v.empty,
-			Rules: []chart.Rule{{Vertical: true, At: 0.5}},
+			Rules: []chart.Rule{{Vertical: true, At: 0.5, Label: "no memory"}},
 			Series: []chart.Series{
 				dots(v.reference, v.referenceName, chart.Poisson, -0.2), dots(v.Hurst, name, chart.Trace, 0), dots(v.Bytes, "Bytes", chart.Second, 0.2),
 			},
@@ -220,7 +219,7 @@ func (v hurstView) windows() chart.Figure {
 		panel.Rules = []chart.Rule{{At: v.H, Label: "whole record", Color: chart.Fitted}}
 		panel.Series = []chart.Series{dots(v.reference.Windows, v.referenceName, chart.Poisson, 0.6), dots(v.Windows, v.name, chart.Trace, 0.5)}
 	} else if v.Verdict != selfsim.InsufficientData {
-		panel.Empty = "The record is too short to cut into windows at the scales of H"
+		panel.Empty = "The record is too short to cut into windows at the scales of H."
 	}
 	return chart.Figure{
 		Name: "hurst-windows", Title: title, Panels: []chart.Panel{panel},

@@ -59,7 +59,7 @@ func modelMark(x float64, ys ...float64) chart.Series {
 	series := chart.Series{Color: chart.Measured, Style: chart.Dots}
 	for _, y := range ys {
 		if !math.IsNaN(x - x + y - y) {
-			series.Name, series.Points = "as given", append(series.Points, trace.Point{X: x, Y: y})
+			series.Name, series.Points = "As given", append(series.Points, trace.Point{X: x, Y: y})
 		}
 	}
 	return series

@@ -72,13 +72,13 @@ func modelSpillPanel(m *analysis.Model) chart.Panel {
 		color chart.Color
 	}{{0.5, chart.Guide}, {0.9, chart.Another}} {
 		if q, err := model.MMc(other.rho*m.Servers, 1, int(m.Servers)); err == nil && math.Abs(other.rho-m.Utilization) > 1e-9 {
-			line := modelWholeLine("spill at "+modelLoad(other.rho), other.color, 0, longest, q.PAbove)
+			line := modelWholeLine("Spill at "+modelLoad(other.rho), other.color, 0, longest, q.PAbove)
 			line.Style = chart.Dotted
 			panel.Series = append(panel.Series, line)
 		}
 	}
 	if m.Stable {
-		panel.Series = append(panel.Series, modelWholeLine("spill at "+modelLoad(m.Utilization), chart.Loss, 0, longest, m.PAbove))
+		panel.Series = append(panel.Series, modelWholeLine("Spill at "+modelLoad(m.Utilization), chart.Loss, 0, longest, m.PAbove))
 	}
 	if m.Spill != nil {
 		panel.Series = append(panel.Series, modelMark(m.Spill.BufferPackets, spill))
@@ -104,7 +104,7 @@ func modelBufferedFigure(m *analysis.Model) chart.Figure {
 	overBuffer := chart.Panel{
 		X: chart.Axis{Label: "Buffer K (packets)", Unit: chart.Whole}, Y: modelChanceAxis("Loss", m.PBlock),
 		Series: []chart.Series{
-			modelWholeLine("loss at "+modelLoad(m.Utilization), chart.Loss, m.Servers, m.Capacity+2*room+2,
+			modelWholeLine("Loss at "+modelLoad(m.Utilization), chart.Loss, m.Servers, m.Capacity+2*room+2,
 				func(capacity int) float64 { return solve(m.Utilization, capacity).PBlock }),
 			modelMark(m.Capacity, m.PBlock),
 		},

@@ -55,9 +55,9 @@ func modelSharingFigure(m *analysis.Model) chart.Figure {
 		Panels: []chart.Panel{{
 			X: modelFullAxis, Y: chart.Axis{Label: "Mean delay T", Unit: chart.Seconds, Log: true},
 			Series: []chart.Series{
-				design("dedicated channels", chart.Other, func(s model.Sharing) model.SteadyState { return s.Dedicated }),
-				design("one queue for the channels", chart.Fitted, func(s model.Sharing) model.SteadyState { return s.Pooled }),
-				design("one fast server, M/M/1", chart.Poisson, func(s model.Sharing) model.SteadyState { return s.Shared }),
+				design("Dedicated channels", chart.Other, func(s model.Sharing) model.SteadyState { return s.Dedicated }),
+				design("One queue for the channels", chart.Fitted, func(s model.Sharing) model.SteadyState { return s.Pooled }),
+				design("One fast server, M/M/1", chart.Poisson, func(s model.Sharing) model.SteadyState { return s.Shared }),
 				modelMark(m.Utilization, m.Sharing.Dedicated.MeanDelayS, m.Sharing.Pooled.MeanDelayS, m.Sharing.Shared.MeanDelayS),
 			},
 		}},

@@ -103,7 +103,7 @@ func modelTimeshareFigure(m *analysis.Model) chart.Figure {
 			})
 		}
 		return chart.Panel{X: chart.Axis{Label: "Terminals N", Unit: chart.Whole}, Y: y, Series: []chart.Series{
-			bound("upper bound", chart.Other, high), bound("lower bound", chart.Second, low), modelMark(float64(own.Terminals), low(*own), high(*own)),
+			bound("Upper bound", chart.Other, high), bound("Lower bound", chart.Second, low), modelMark(float64(own.Terminals), low(*own), high(*own)),
 		}}
 	}
 	return chart.Figure{

@@ -106,6 +106,10 @@ func TestPageInABrowser(t *testing.T) {
 			must(t, err)
 			must(t, os.WriteFile(filepath.Join(*screenshots, device+".png"), picture, 0o644))
 		}
+		if evaluate[bool](t, b, `dispatchEvent(new Event("beforeprint")); document.querySelector("details:not([open])") !== null ||
+			document.documentElement.scrollWidth > document.documentElement.clientWidth`) {
+			t.Errorf("on a %s the page does not unfold for print, or then scrolls sideways", device)
+		}
 	}
 
 	_, err := chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true})

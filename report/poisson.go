@@ -34,15 +34,19 @@ func poissonFindings(r *analysis.Result) []finding {
 	if p.Verdict == fit.InsufficientData {
 		return []finding{verdict}
 	}
+	verdict.meaning = "Packets arrive about as the textbook formulas assume: at random and at a steady rate."
+	if p.Verdict == fit.NotPoisson {
+		verdict.meaning = "The textbook formulas assume that packets arrive at random and at a steady rate. These do not."
+	}
 	findings := []finding{verdict, poissonScales(p)}
 	switch lengths := poissonTest(p, fit.ExponentialLengths); {
 	case lengths.Pass == nil:
 	case poissonTest(p, fit.IndependentLengths).Failed() || poissonTest(p, fit.LengthsIndependentOfGaps).Failed():
-		findings = append(findings, finding{"Lengths", "depend on each other or on the gaps, which neither M/M/1 nor M/G/1 allows", true})
+		findings = append(findings, finding{label: "Lengths", text: "depend on each other or on the gaps, which neither M/M/1 nor M/G/1 allows", minor: true})
 	case lengths.Failed():
-		findings = append(findings, finding{"Lengths", "are not exponential, as M/M/1 needs; M/G/1 allows for that", true})
+		findings = append(findings, finding{label: "Lengths", text: "are not exponential, as M/M/1 needs; M/G/1 allows for that", minor: true})
 	default:
-		findings = append(findings, finding{"Lengths", "are consistent with M/M/1's: exponential and independent", true})
+		findings = append(findings, finding{label: "Lengths", text: "are consistent with M/M/1's: exponential and independent", minor: true})
 	}
 	return findings
 }
@@ -89,14 +93,14 @@ func poissonFault(p *analysis.Poisson) string {
 
 func poissonScales(p *analysis.Poisson) finding {
 	if len(p.FairScales) == 0 {
-		return finding{"No fair scale", fmt.Sprintf("Poisson suits no tenfold range of windows from %s to %s",
-			human.Seconds(p.Dispersion[0].WindowSeconds), human.Seconds(p.Dispersion[len(p.Dispersion)-1].WindowSeconds)), true}
+		return finding{label: "No fair scale", text: fmt.Sprintf("Poisson suits no tenfold range of windows from %s to %s",
+			human.Seconds(p.Dispersion[0].WindowSeconds), human.Seconds(p.Dispersion[len(p.Dispersion)-1].WindowSeconds)), minor: true}
 	}
 	var ranges []string
 	for _, scales := range p.FairScales {
 		ranges = append(ranges, fmt.Sprintf("from %s to %s", human.Seconds(scales.Low), human.Seconds(scales.High)))
 	}
-	return finding{"Fair scales", "Poisson is a fair model of counts in windows " + strings.Join(ranges, " and "), true}
+	return finding{label: "Fair scales", text: "Poisson is a fair model of counts in windows " + strings.Join(ranges, " and "), minor: true}
 }
 
 // poissonWords name an assumption, and give its effect beside the limit.

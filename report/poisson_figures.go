@@ -23,7 +23,7 @@ func poissonFigures(r *analysis.Result) []chart.Figure {
 func poissonDispersionPanel(p *analysis.Poisson) chart.Panel {
 	data := chart.Series{Name: "Trace", Color: chart.Trace, Style: chart.LineDots}
 	poisson := chart.Series{Name: "Poisson", Color: chart.Poisson, Style: chart.Dashed}
-	y := chart.Axis{Label: "variance / mean of counts", Log: true}
+	y := chart.Axis{Label: "Variance / mean of counts", Log: true}
 	for _, d := range p.Dispersion {
 		data.Points = append(data.Points, trace.Point{X: d.WindowSeconds, Y: d.Index})
 		poisson.Points, poisson.Ranges = append(poisson.Points, trace.Point{X: d.WindowSeconds, Y: 1}), append(poisson.Ranges, d.Poisson95)
@@ -33,7 +33,7 @@ func poissonDispersionPanel(p *analysis.Poisson) chart.Panel {
 		y.FromZero = true
 	}
 	return chart.Panel{
-		Title: "Index of dispersion, with Poisson's 95% band", X: chart.Axis{Label: "window", Unit: chart.Seconds, Log: true}, Y: y,
+		Title: "Index of dispersion, with Poisson's 95% band", X: chart.Axis{Label: "Window", Unit: chart.Seconds, Log: true}, Y: y,
 		Series: []chart.Series{poisson, data}, Empty: "The trace is too short to be cut into 30 windows.",
 	}
 }
@@ -41,7 +41,7 @@ func poissonDispersionPanel(p *analysis.Poisson) chart.Panel {
 func poissonQQPanel(p *analysis.Poisson) chart.Panel {
 	panel := chart.Panel{
 		Title: "Q–Q plot of the gaps",
-		X:     chart.Axis{Label: "exponential gap", Unit: chart.Seconds, Log: true}, Y: chart.Axis{Label: "the trace's gap", Unit: chart.Seconds, Log: true},
+		X:     chart.Axis{Label: "Exponential gap", Unit: chart.Seconds, Log: true}, Y: chart.Axis{Label: "The trace's gap", Unit: chart.Seconds, Log: true},
 		Empty: "There is no gap above zero.",
 	}
 	if test := poissonTest(p, fit.ExponentialGaps); test.Pass != nil {

@@ -81,7 +81,7 @@ func replayTimelineFigure(r *analysis.Result) chart.Figure {
 		style = chart.Dots
 	}
 	panel := chart.Panel{
-		X: chart.Axis{Label: "Arrival time", Unit: chart.Seconds, FromZero: true}, Y: chart.Axis{Label: "Delay", Unit: chart.Seconds, FromZero: true},
+		X: chart.Axis{Label: "Time from the start", Unit: chart.Seconds, FromZero: true}, Y: chart.Axis{Label: "Delay", Unit: chart.Seconds, FromZero: true},
 		Series: []chart.Series{
 			{Name: "Longest", Color: chart.Second, Style: style, Points: peaks},
 			{Name: "Mean", Color: chart.Trace, Style: style, Points: means},
@@ -115,7 +115,7 @@ func replayTailFigure(p *analysis.Replay) chart.Figure {
 	case mm1 > 0:
 		title += "; M/M/1 says " + human.Seconds(mm1)
 	}
-	series := []chart.Series{{Name: "Replay", Color: chart.Trace, Style: chart.Line, Points: p.Plots.DelayCCDF}}
+	series := []chart.Series{{Name: "Trace, replayed", Color: chart.Trace, Style: chart.Line, Points: p.Plots.DelayCCDF}}
 	if len(p.Plots.DelayCCDF) < 50 {
 		series[0].Style = chart.LineDots
 	}
@@ -161,7 +161,7 @@ func replayLossFigure(p *analysis.Replay) chart.Figure {
 			X: chart.Axis{Label: "Buffer of one FIFO link (packets)", Log: true}, Y: chart.Axis{Label: "Share of packets lost", Log: true},
 			Series: []chart.Series{
 				{Name: "M/M/1/K", Color: chart.Poisson, Style: chart.Dashed, Points: formula},
-				{Name: "Replay", Color: chart.Trace, Style: chart.LineDots, Points: replayed},
+				{Name: "Trace, replayed", Color: chart.Trace, Style: chart.LineDots, Points: replayed},
 			},
 			Empty: "No packet is lost, even with no waiting room.",
 		}}}

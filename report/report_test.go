@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -52,7 +53,10 @@ func jsonOf(t testing.TB, r *analysis.Result) string {
 	return out.String()
 }
 
-var leakedNumber = regexp.MustCompile(`\bNaN\b|[+-]Inf\b|%!|n/a[×%]`)
+var (
+	leakedNumber = regexp.MustCompile(`\bNaN\b|[+-]Inf\b|%!|n/a[×%]`)
+	smallWord    = regexp.MustCompile(`^[a-z]{2}`)
+)
 
 // checkViews requires sound text and figures, and JSON that reads back whole.
 func checkViews(t *testing.T, r *analysis.Result) {
@@ -63,7 +67,8 @@ func checkViews(t *testing.T, r *analysis.Result) {
 		words.WriteString(w.Message + "\n")
 	}
 	names := map[string]bool{}
-	for _, f := range resultDocument(r).figures() {
+	d := resultDocument(r)
+	for _, f := range append(d.figures(), d.emptyFigures()...) {
 		svg, err := chart.Render(f, "svg")
 		must(t, err)
 		words.Write(svg)
@@ -71,6 +76,15 @@ func checkViews(t *testing.T, r *analysis.Result) {
 			t.Errorf("figure %q lacks a name of its own, a title, a caption or the reason for an empty panel", f.Name)
 		}
 		names[f.Name] = true
+		for _, panel := range f.Panels {
+			labels := []string{f.Title, panel.Title, panel.X.Label, panel.Y.Label}
+			for _, s := range panel.Series {
+				labels = append(labels, s.Name)
+			}
+			if i := slices.IndexFunc(labels, smallWord.MatchString); i >= 0 {
+				t.Errorf("figure %q: %q is not in sentence case", f.Name, labels[i])
+			}
+		}
 	}
 	for line := range strings.Lines(words.String()) {
 		if leakedNumber.MatchString(line) {
@@ -149,7 +163,7 @@ func TestWrittenReportIsWhole(t *testing.T) {
 	t.Parallel()
 	dir, r := t.TempDir(), burstyResult(t)
 	must(t, Write(t.Context(), dir, r, Options{FigureFormats: []string{"svg", "pdf"}}))
-	for _, stem := range append([]string{"report"}, sheetFigures...) {
+	for _, stem := range append([]string{"report"}, mainFigures...) {
 		for ending, start := range map[string]string{".png": "\x89PNG", ".svg": "<?xml", ".pdf": "%PDF"} {
 			content, err := os.ReadFile(filepath.Join(dir, stem+ending))
 			if must(t, err); !bytes.HasPrefix(content, []byte(start)) {
@@ -164,6 +178,23 @@ func TestWrittenReportIsWhole(t *testing.T) {
 	stored, err := os.ReadFile(filepath.Join(dir, "report.json"))
 	if must(t, err); string(stored) != jsonOf(t, r) {
 		t.Error("report.json is not the result")
+	}
+}
+
+func TestEmptyFiguresTakeNoRoom(t *testing.T) {
+	t.Parallel()
+	store, err := trace.FromBatch(trace.Batch{Times: []int64{0, 1e6, 3e6}})
+	must(t, err)
+	dir := t.TempDir()
+	must(t, Write(t.Context(), dir, wholeResult(t, store), Options{}))
+	for _, stem := range append([]string{"flow-queue", "cause"}, mainFigures...) {
+		if _, err := os.Stat(filepath.Join(dir, stem+".png")); (err == nil) != slices.Contains(mainFigures, stem) {
+			t.Errorf("%s.png: %v", stem, err)
+		}
+	}
+	page, err := os.ReadFile(filepath.Join(dir, "report.html"))
+	if must(t, err); bytes.Contains(page, []byte(`alt="R/S`)) || !bytes.Contains(page, []byte("Not drawn: Peaks need packet lengths")) {
+		t.Error("the page shows an empty figure, or not the reason for one")
 	}
 }
 

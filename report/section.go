@@ -43,7 +43,8 @@ func sections() []section {
 // in lower case and with no full stop.
 type finding struct {
 	label, text string
-	minor       bool // shown with the section's numbers, not in a whole report's opening
+	meaning     string // a sentence for a reader from another field, at the top of the page and the sheet
+	minor       bool   // shown with the section's numbers, not in a whole report's opening
 }
 
 // A table holds numbers already in words. Columns of numbers are aligned right.

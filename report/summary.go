@@ -29,7 +29,7 @@ func summaryFindings(r *analysis.Result) []finding {
 	var findings []finding
 	if !math.IsNaN(s.Utilization) {
 		findings = append(findings, finding{label: "Load " + human.Percent(s.Utilization),
-			text: fmt.Sprintf("of a %s link, where a mean packet takes %s", human.BitRate(s.LinkRate), human.Seconds(s.MeanServiceSeconds))})
+			text: fmt.Sprintf("of a %s link, which sends an average packet in %s", human.BitRate(s.LinkRate), human.Seconds(s.MeanServiceSeconds))})
 	}
 	if peaks := knownPeaks(s); len(peaks) > 0 {
 		describe := func(p estimate.Peak) string {

@@ -5,54 +5,72 @@ import (
 	"slices"
 
 	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/fit"
 	"github.com/traceq/traceq/internal/chart"
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
 )
 
 func summaryFigures(r *analysis.Result) []chart.Figure {
-	return []chart.Figure{timeScalesFigure(r.TimeScales), peaksFigure(r)}
+	return []chart.Figure{timeScalesFigure(r), peaksFigure(r)}
 }
 
-func timeScalesFigure(scales []analysis.TimeScale) chart.Figure {
+func timeScalesFigure(r *analysis.Result) chart.Figure {
+	scales := slices.DeleteFunc(slices.Clone(r.TimeScales), func(s analysis.TimeScale) bool { return s.Trace == nil })
 	figure := chart.Figure{
 		Name: "time-scales", Title: "The traffic at five time scales",
 		Caption: "Each row zooms out tenfold from the one above, with the trace on the left and Poisson traffic of the same mean rate on the right. " +
 			"Poisson traffic flattens as the bins grow; self-similar traffic stays bursty.",
 	}
-	if len(scales) == 0 || scales[0].Trace == nil {
+	if len(scales) == 0 {
 		figure.Panels = []chart.Panel{{Empty: "The trace spans too few ticks of its clock to be cut into bins."}}
 		return figure
 	}
-	figure.Title, figure.Columns = timeScalesTitle(scales[0]), 2
+	figure.Title, figure.Columns = timeScalesTitle(scales[0], r.Poisson), 2
 	for i, scale := range slices.Backward(scales) {
-		y := chart.Axis{Label: "packets", Unit: chart.Whole, Max: 1.05 * slices.Max(slices.Concat(scale.Trace, scale.Poisson, []float64{1}))}
+		y := chart.Axis{Label: "Packets", Unit: chart.Whole, Max: 1.05 * slices.Max(slices.Concat(scale.Trace, scale.Poisson, []float64{1}))}
 		x := chart.Axis{Unit: chart.Seconds, Max: scale.BinSeconds * float64(len(scale.Trace))}
 		if i == 0 {
-			x.Label = "time from the start of the stretch"
+			x.Label = "Time from the start of the stretch"
 		}
 		panel := func(title, name string, color chart.Color, counts []float64) chart.Panel {
 			series := chart.Series{Name: name, Color: color, Style: chart.Area}
 			for bin, count := range counts {
 				series.Points = append(series.Points, trace.Point{X: float64(bin) * scale.BinSeconds, Y: count})
 			}
-			if len(counts) > 0 {
-				series.Points = append(series.Points, trace.Point{X: x.Max, Y: counts[len(counts)-1]})
-			}
-			return chart.Panel{Title: title, X: x, Y: y, Series: []chart.Series{series}, Empty: "These bins are finer than the clock's tick."}
+			series.Points = append(series.Points, trace.Point{X: x.Max, Y: counts[len(counts)-1]})
+			return chart.Panel{Title: title, X: x, Y: y, Series: []chart.Series{series}}
 		}
-		bins := "Bins of " + human.Seconds(scale.BinSeconds)
+		bins := ", bins of " + human.Seconds(scale.BinSeconds)
+		finest := ""
+		if i == len(scales)-1 && len(scales) < len(r.TimeScales) {
+			finest = " (limit of the clock)"
+		}
 		figure.Panels = append(figure.Panels,
-			panel(bins, "Trace", chart.Trace, scale.Trace), panel(bins, "Poisson, same rate", chart.Poisson, scale.Poisson))
+			panel("Trace"+bins+finest, "Trace", chart.Trace, scale.Trace), panel("Poisson"+bins, "Poisson, same rate", chart.Poisson, scale.Poisson))
 	}
 	return figure
 }
 
-func timeScalesTitle(widest analysis.TimeScale) string {
+// timeScalesTitle draws a conclusion only where the picture and the verdict agree.
+func timeScalesTitle(widest analysis.TimeScale, p *analysis.Poisson) string {
+	const clearly = 2
 	span := func(counts []float64) string {
 		return human.Number(slices.Min(counts)) + " to " + human.Number(slices.Max(counts))
 	}
-	return fmt.Sprintf("Bins of %s hold %s packets, where Poisson's hold %s", human.Seconds(widest.BinSeconds), span(widest.Trace), span(widest.Poisson))
+	facts := fmt.Sprintf("bins of %s hold %s packets, Poisson's %s", human.Seconds(widest.BinSeconds), span(widest.Trace), span(widest.Poisson))
+	own, poisson := slices.Max(widest.Trace)-slices.Min(widest.Trace), slices.Max(widest.Poisson)-slices.Min(widest.Poisson)
+	rougher, smoother := own > clearly*poisson, poisson > clearly*own
+	switch {
+	case p == nil || p.Verdict == fit.InsufficientData:
+	case p.Verdict == fit.NotPoisson && rougher:
+		return "It stays uneven: " + facts
+	case p.Verdict == fit.NotPoisson && smoother:
+		return "It is smoother than Poisson: " + facts
+	case p.Verdict != fit.NotPoisson && !rougher && !smoother:
+		return "It evens out like Poisson: " + facts
+	}
+	return human.Capital(facts)
 }
 
 func peaksFigure(r *analysis.Result) chart.Figure {
@@ -72,8 +90,8 @@ func peaksFigure(r *analysis.Result) chart.Figure {
 		figure.Title = fmt.Sprintf("Over %s the rate peaks at %s, %s× its mean", human.Seconds(shortest.X), human.BitRate(shortest.Y), human.Number(shortest.Y/s.BitRate))
 	}
 	figure.Panels = []chart.Panel{{
-		X:      chart.Axis{Label: "window", Unit: chart.Seconds, Log: true},
-		Y:      chart.Axis{Label: "peak bit rate", Unit: chart.BitRate, Log: true},
+		X:      chart.Axis{Label: "Window", Unit: chart.Seconds, Log: true},
+		Y:      chart.Axis{Label: "Peak bit rate", Unit: chart.BitRate, Log: true},
 		Series: []chart.Series{poisson, peaks},
 		Rules:  []chart.Rule{{At: s.BitRate, Label: "mean"}, {At: s.LinkRate, Label: "link rate", Color: chart.Measured}},
 		Empty:  "Peaks need packet lengths and a trace of at least 1 ms.",

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/human"
@@ -35,15 +34,6 @@ func tailValue(t *analysis.Tail, x float64) string {
 	return human.Number(x)
 }
 
-// tailList joins words as "a, b and c".
-func tailList(words []string, conjunction string) string {
-	last := len(words) - 1
-	if last < 1 {
-		return strings.Join(words, "")
-	}
-	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
-}
-
 func tailFindings(r *analysis.Result) []finding {
 	if t := r.Tails.Series; t != nil {
 		return []finding{tailSeriesFinding(t)}
@@ -70,14 +60,16 @@ func tailFindings(r *analysis.Result) []finding {
 	case len(heavy) == 0 && len(light) == 0:
 		return []finding{{label: "Tails unknown", text: "there are too few packets to tell whether any tail is heavy"}}
 	case len(heavy) == 0:
-		return []finding{{label: "No heavy tail", text: "in " + tailList(light, "or")}}
+		return []finding{{label: "No heavy tail", text: "in " + human.List(light, "or"),
+			meaning: "No power law was found that would let a few extreme values outweigh the rest."}}
 	}
 	low, high := hurstNumber(slices.Min(alphas)), hurstNumber(slices.Max(alphas))
 	index := "α from " + low + " to " + high
 	if low == high {
 		index = "α = " + low
 	}
-	findings := []finding{{label: "Heavy tails", text: "in " + tailList(heavy, "and") + ", with " + index}}
+	findings := []finding{{label: "Heavy tails", text: "in " + human.List(heavy, "and") + ", with " + index,
+		meaning: "A few extreme values outweigh the rest, the more so the lower α is."}}
 	if implied != nil {
 		findings = append(findings, *implied)
 	}
@@ -117,7 +109,7 @@ func tailTables(r *analysis.Result) []table {
 	}
 	sampled := 0
 	for name, t := range r.Tails.All {
-		name = hurstCapital(name)
+		name = human.Capital(name)
 		verdicts.rows = append(verdicts.rows, []string{name, string(t.Verdict), t.Reason})
 		if t.Sampled < t.Total {
 			sampled = max(sampled, t.Sampled)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/chart"
+	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/selfsim"
 	"github.com/traceq/traceq/trace"
 )
@@ -51,29 +52,29 @@ func tailNames(views []tailView, verdict selfsim.Verdict) (names []string) {
 
 func tailTitle(views []tailView) string {
 	if heavy := tailNames(views, selfsim.Heavy); len(heavy) > 0 {
-		return "The " + tailList(heavy, "and") + " have a heavy tail"
+		return "The " + human.List(heavy, "and") + " have a heavy tail"
 	}
 	if light := tailNames(views, selfsim.NotHeavy); len(light) > 0 {
-		return "The " + tailList(light, "and") + " have no heavy tail"
+		return "The " + human.List(light, "and") + " have no heavy tail"
 	}
 	return "There is too little data to judge the tails"
 }
 
 func tailHillFinding(views []tailView) string {
 	if heavy := tailNames(views, selfsim.Heavy); len(heavy) > 0 {
-		return "levels off in the heavy range for " + tailList(heavy, "and")
+		return "levels off in the heavy range for " + human.List(heavy, "and")
 	}
 	if light := tailNames(views, selfsim.NotHeavy); len(light) > 0 {
-		return "shows no heavy tail in " + tailList(light, "or")
+		return "shows no heavy tail in " + human.List(light, "or")
 	}
 	return "needs more data"
 }
 
 func (v tailView) panel() chart.Panel {
-	title := fmt.Sprintf("%s: %s", hurstCapital(v.plural), map[selfsim.Verdict]string{
+	title := fmt.Sprintf("%s: %s", human.Capital(v.plural), map[selfsim.Verdict]string{
 		selfsim.Heavy: "heavy, α = " + hurstNumber(v.Alpha), selfsim.NotHeavy: "not heavy", selfsim.InsufficientData: "cannot tell",
 	}[v.Verdict])
-	return chart.Panel{Title: title, Empty: hurstCapital(v.Reason)}
+	return chart.Panel{Title: title, Empty: human.Capital(v.Reason) + "."}
 }
 
 func (v tailView) ccdfPanel() chart.Panel {

@@ -125,3 +125,27 @@ func TestPDFHoldsNoDate(t *testing.T) {
 		t.Error("the same figure would give other bytes tomorrow")
 	}
 }
+
+func TestLongTimesAreNotInSeconds(t *testing.T) {
+	for _, c := range []struct {
+		log      bool
+		from, to float64
+		want     string
+	}{
+		{false, 0, 250, "200 s"}, {false, 0, 3000, "40 min"}, {false, 0, 5e7, "400 days"}, {false, 0, 1.5e8, "1 year2 years"},
+		{true, 1e-3, 1e8, "1 day"}, {true, 1e-3, 1e8, "1 ms"}, {true, 900, 3000, "20 min"},
+	} {
+		panel := Panel{X: Axis{Unit: Seconds, Log: c.log}, Series: []Series{{Points: []trace.Point{{X: c.from}, {X: c.to}}}}}
+		text := strings.ReplaceAll(svgText(t, mustRender(t, Figure{Panels: []Panel{panel}}, "svg")), "\n", "")
+		if !strings.Contains(text, c.want) || strings.Contains(text, "000 s") {
+			t.Errorf("%+v: the ticks are %s", c, text)
+		}
+	}
+}
+
+func TestSVGTextKeepsItsWidthInAnyFont(t *testing.T) {
+	svg := mustRender(t, Figure{Title: "0000"}, "svg") // a digit is 0.556 em
+	if !bytes.Contains(svg, []byte(`<text textLength="28.92"`)) || bytes.Count(svg, []byte("<text ")) != bytes.Count(svg, []byte("textLength")) {
+		t.Errorf("%s", svg)
+	}
+}

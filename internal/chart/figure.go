@@ -7,6 +7,7 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 
 	"github.com/traceq/traceq/trace"
@@ -21,6 +22,20 @@ type Figure struct {
 	Columns int // 0 means one row, up to three panels, and two columns beyond
 }
 
+// Empty returns the reason why the figure has no point to draw, or "" if it has one.
+func (f Figure) Empty() string {
+	reason := ""
+	for _, panel := range f.Panels {
+		if _, _, ok := panel.scales(); ok {
+			return ""
+		}
+		reason = cmp.Or(reason, panel.Empty)
+	}
+	return cmp.Or(reason, noReason)
+}
+
+const noReason = "Too little data to draw this."
+
 // A Panel is one pair of axes.
 type Panel struct {
 	Title  string
@@ -33,7 +48,7 @@ type Panel struct {
 
 // An Axis finds its own range and ticks.
 type Axis struct {
-	Label      string // with the unit, unless Unit puts it on the ticks
+	Label      string // in sentence case, with the unit unless Unit puts it on the ticks
 	Unit       Unit
 	Log        bool
 	FromZero   bool     // a linear axis includes 0

@@ -35,6 +35,8 @@ func (f Figure) size(*typesetter) vg.Point {
 	rows, columns := f.grid()
 	height := 4.8 * vg.Inch
 	switch {
+	case f.Empty() != "":
+		height = 1.8 * vg.Inch
 	case rows > 1:
 		height = max(5.8, 1.2+1.35*vg.Length(rows)) * vg.Inch
 	case columns > 1:
@@ -49,23 +51,29 @@ func (f Figure) draw(c draw.Canvas, t *typesetter) {
 	c.Max.Y -= 3
 	f.drawLegend(&c, t.pen(labelSize))
 	c.Max.Y -= 6
-	if len(f.Panels) == 0 {
-		f.Panels = []Panel{{}}
+	if reason := f.Empty(); reason != "" {
+		f.Panels, f.Columns = []Panel{{Empty: reason}}, 1
 	}
 	f.drawPanels(c, t)
 }
 
+// legend names the trace before what it is compared with.
 func (f Figure) legend() []Series {
 	var entries []Series
 	for _, panel := range f.Panels {
 		x, y, ok := panel.scales()
+		next := len(entries)
 		for _, s := range panel.Series {
 			listed := slices.ContainsFunc(entries, func(e Series) bool { return e.Name == s.Name && e.Color == s.Color })
 			drawn := len(s.Ranges) > 0
 			for _, p := range s.Points {
 				drawn = drawn || x.shows(p.X) && y.shows(p.Y)
 			}
-			if ok && drawn && s.Name != "" && !listed {
+			switch {
+			case !ok || !drawn || s.Name == "" || listed:
+			case s.Color == Trace:
+				entries, next = slices.Insert(entries, next, s), next+1
+			default:
 				entries = append(entries, s)
 			}
 		}

@@ -105,7 +105,7 @@ func (p *panelPlot) drawRule(f field, rule Rule, labels *labeller) {
 func (p *panelPlot) drawEmpty(c draw.Canvas) {
 	c.SetColor(color.Gray{Y: 0xf4})
 	c.Fill(c.Path())
-	pen, reason := p.t.pen(labelSize).in(faintInk), cmp.Or(p.Empty, "Too little data to draw this.")
+	pen, reason := p.t.pen(labelSize).in(faintInk), cmp.Or(p.Empty, noReason)
 	c = draw.Crop(c, 12, -12, 0, 0)
 	c.Max.Y -= (c.Size().Y - pen.height(reason, c.Size().X)) / 2
 	pen.paragraph(&c, reason, draw.XCenter)

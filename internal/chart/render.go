@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"regexp"
 
+	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
@@ -40,8 +41,7 @@ func Render(d Drawing, format string) ([]byte, error) {
 		page.Fill(page.Path())
 		d.draw(page, t)
 		_, err := canvas.WriteTo(&out)
-		// Arial and Helvetica have Liberation Sans's widths.
-		return bytes.ReplaceAll(out.Bytes(), []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)), err
+		return forAnyFont(out.Bytes(), t.widths), err
 	case "pdf":
 		canvas := vgpdf.New(size.X, size.Y)
 		d.draw(draw.New(canvas), t)
@@ -50,4 +50,19 @@ func Render(d Drawing, format string) ([]byte, error) {
 		return pdfDate.ReplaceAllFunc(out.Bytes(), func(date []byte) []byte { return bytes.Repeat([]byte(" "), len(date)) }), err
 	}
 	return nil, fmt.Errorf("%q is not a figure format; use png, svg or pdf", format)
+}
+
+// forAnyFont names fonts that have Liberation Sans's widths, and pins the width
+// of each text, so that a viewer with none of them clips no title.
+func forAnyFont(svg []byte, widths []vg.Length) []byte {
+	svg = bytes.ReplaceAll(svg, []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`))
+	var out []byte
+	for _, width := range widths {
+		before, after, ok := bytes.Cut(svg, []byte("<text "))
+		if !ok {
+			break
+		}
+		out, svg = fmt.Appendf(out, `%s<text textLength="%.4g" lengthAdjust="spacingAndGlyphs" `, before, float64(width)), after
+	}
+	return append(out, svg...)
 }

@@ -222,8 +222,12 @@ func (f field) drawArea(s Series) {
 		}
 		outline = append(outline, vg.Point{X: p.X, Y: level}, p)
 	}
-	if len(outline) > 0 {
-		f.fill(s.Color.solid(), append(outline, vg.Point{X: outline[len(outline)-1].X, Y: f.Min.Y}))
+	if n := len(outline); n > 0 {
+		end := outline[n-1]
+		if end.Y > outline[n-2].Y { // a last step would have no width
+			end.X++
+		}
+		f.fill(s.Color.solid(), append(outline, end, vg.Point{X: end.X, Y: f.Min.Y}))
 	}
 }
 

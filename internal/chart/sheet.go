@@ -12,10 +12,11 @@ type Sheet struct {
 	Figures         []Figure
 }
 
-// A Finding is a few strong words and the sentence behind them.
-type Finding struct{ Label, Text string }
+// A Finding is a few strong words, the sentence behind them, and what that
+// means for a reader from another field.
+type Finding struct{ Label, Text, Meaning string }
 
-const sheetMargin, findingLabelWidth, findingGap = 14, 170, 7
+const sheetMargin, findingGap = 14, 10
 
 func (s Sheet) columns() int {
 	cells := len(s.Figures)
@@ -86,29 +87,45 @@ func (s Sheet) draw(c draw.Canvas, t *typesetter) {
 
 type findingList []Finding
 
-func (l findingList) rowHeight(f Finding, t *typesetter) vg.Length {
-	label, text := l.pens(t)
-	return findingGap + max(label.height(f.Label, findingLabelWidth-10), text.height(f.Text, figureWidth-3*figureMargin-findingLabelWidth))
+// layOut writes the findings in type of the given size, unless c has no canvas,
+// and returns their height.
+func (l findingList) layOut(c draw.Canvas, t *typesetter, size vg.Length) vg.Length {
+	label, text, meaning := t.pen(size).strong(), t.pen(size), t.pen(size-1.5).in(faintInk)
+	var indent vg.Length
+	for _, f := range l {
+		indent = max(indent, min(label.width(f.Label), 12*size)+size)
+	}
+	top := c.Max.Y
+	for _, f := range l {
+		left, right := c, draw.Crop(c, indent, 0, 0, 0)
+		left.Max.X = left.Min.X + indent - size/2
+		height := max(label.height(f.Label, left.Size().X), text.height(f.Text, right.Size().X)+meaning.height(f.Meaning, right.Size().X))
+		if c.Canvas != nil {
+			c.StrokeLine2(gridLine, c.Min.X, c.Max.Y+findingGap/2-1, c.Max.X, c.Max.Y+findingGap/2-1)
+			label.paragraph(&left, f.Label, draw.XLeft)
+			text.paragraph(&right, f.Text, draw.XLeft)
+			meaning.paragraph(&right, f.Meaning, draw.XLeft)
+		}
+		c.Max.Y -= height + findingGap
+	}
+	return top - c.Max.Y
 }
 
-func (findingList) pens(t *typesetter) (label, text pen) { return t.pen(14).strong(), t.pen(14) }
+const smallestFindings, largestFindings = 13, 17
+
+func (l findingList) height(t *typesetter, size vg.Length) vg.Length {
+	return figureMargin + l.layOut(draw.Canvas{Rectangle: vg.Rectangle{Max: vg.Point{X: figureWidth - 3*figureMargin}}}, t, size)
+}
 
 func (l findingList) size(t *typesetter) vg.Point {
-	size := vg.Point{X: figureWidth, Y: 2 * figureMargin}
-	for _, f := range l {
-		size.Y += l.rowHeight(f, t)
-	}
-	return size
+	return vg.Point{X: figureWidth, Y: l.height(t, smallestFindings)}
 }
 
+// draw uses the largest type that fits beside the row's figures.
 func (l findingList) draw(c draw.Canvas, t *typesetter) {
-	c = draw.Crop(c, figureMargin, -2*figureMargin, 0, -figureMargin+2)
-	label, text := l.pens(t)
-	for _, f := range l {
-		left, right := c, draw.Crop(c, findingLabelWidth, 0, 0, 0)
-		left.Max.X = left.Min.X + findingLabelWidth - 10
-		label.paragraph(&left, f.Label, draw.XLeft)
-		text.paragraph(&right, f.Text, draw.XLeft)
-		c.Max.Y -= l.rowHeight(f, t)
+	size := vg.Length(largestFindings)
+	for size > smallestFindings && l.height(t, size) > c.Size().Y {
+		size--
 	}
+	l.layOut(draw.Crop(c, figureMargin, -2*figureMargin, 0, -figureMargin+2), t, size)
 }

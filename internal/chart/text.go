@@ -26,6 +26,7 @@ type typesetter struct {
 	outlines bool
 	buffer   sfnt.Buffer
 	glyphs   map[glyphKey]glyph
+	widths   []vg.Length // of each run that was written as text, in order
 }
 
 type glyphKey struct {
@@ -88,8 +89,8 @@ func (t *typesetter) load(face *sfnt.Font, r rune) glyph {
 
 // A textRun is letters of one size on one baseline.
 type textRun struct {
-	text           string
-	x, rise, scale vg.Length // in ems
+	text                  string
+	x, width, rise, scale vg.Length // in ems
 }
 
 const superscripts, subscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉ᵢₖ"
@@ -122,6 +123,7 @@ func (t *typesetter) layout(line string, face *sfnt.Font) (runs []textRun, width
 		} else {
 			runs = append(runs, run)
 		}
+		runs[len(runs)-1].width = width - runs[len(runs)-1].x
 	}
 	return runs, width
 }
@@ -158,6 +160,9 @@ func (t *typesetter) Draw(c vg.Canvas, content string, style text.Style, at vg.P
 		runs, width := t.layout(line, face.Face)
 		for _, run := range runs {
 			face.Font.Size = run.scale * size
+			if !t.outlines {
+				t.widths = append(t.widths, size*run.width)
+			}
 			t.drawRun(c, run.text, face, vg.Point{X: size * (run.x + vg.Length(style.XAlign)*width), Y: y + size*run.rise})
 		}
 		y -= lineHeight * size

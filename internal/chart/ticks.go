@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,7 +20,12 @@ func (s scale) ticks(length vg.Length, vertical bool, pen pen) []plot.Tick {
 	}
 	var ticks []plot.Tick
 	for most := min(int(length/26)+2, 10); most >= 2; most-- {
-		if ticks = s.linearTicks(most); s.log && s.high-s.low >= 0.45 {
+		switch {
+		case !s.log || s.high-s.low < 0.45:
+			ticks = s.linearTicks(most)
+		case s.axis.Unit == Seconds && s.value(s.high) >= longSeconds:
+			ticks = s.calendarTicks(most)
+		default:
 			ticks = s.logTicks(most)
 		}
 		if s.roomy(ticks, length, vertical, pen) {
@@ -54,7 +60,12 @@ func (s scale) categoryTicks(length vg.Length, vertical bool, pen pen) []plot.Ti
 	for i, name := range names {
 		ticks[i] = plot.Tick{Value: float64(i), Label: strings.Join(pen.wrap(name, length/vg.Length(len(names))-6), "\n")}
 		if vertical {
-			ticks[i] = plot.Tick{Value: float64(len(names) - 1 - i), Label: pen.shorten(name, 220)}
+			const widest = 230
+			lines := pen.wrap(name, widest)
+			if len(lines) > 2 || length < 2*lineHeight*pen.size*vg.Length(len(names)) {
+				lines = []string{pen.shorten(name, widest)}
+			}
+			ticks[i] = plot.Tick{Value: float64(len(names) - 1 - i), Label: strings.Join(lines, "\n")}
 		}
 	}
 	return ticks
@@ -76,7 +87,7 @@ func (s scale) linearTicks(most int) []plot.Tick {
 	var ticks []plot.Tick
 	for i, first := 0, math.Ceil(low/step-1e-9); i <= most && (first+float64(i))*step <= high+1e-9*step; i++ {
 		value := (first + float64(i)) * step
-		ticks = append(ticks, plot.Tick{Value: min(max(s.place(value*unit), s.low), s.high), Label: tickNumber(value, decimals) + suffix})
+		ticks = append(ticks, plot.Tick{Value: min(max(s.place(value*unit), s.low), s.high), Label: singular(tickNumber(value, decimals) + suffix)})
 	}
 	return ticks
 }
@@ -143,6 +154,11 @@ func (u Unit) fitting(size float64) (multiple float64, suffix string) {
 	case Percent:
 		return 0.01, "%"
 	case Seconds:
+		for _, long := range slices.Backward(longUnits) {
+			if size >= max(longSeconds, 3*long.seconds) {
+				return long.seconds, long.suffix
+			}
+		}
 		multiple, names = 1e-9, []string{" ns", " µs", " ms", " s"}
 	case BitRate:
 		names = []string{" b/s", " kb/s", " Mb/s", " Gb/s", " Tb/s"}

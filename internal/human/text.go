@@ -47,3 +47,20 @@ func Wrap(text string, limit float64, width func(string) float64) []string {
 	}
 	return append(lines, line)
 }
+
+// Capital gives text a capital first letter. It leaves a Greek one, since that is a symbol.
+func Capital(text string) string {
+	if text == "" || text[0] < 'a' || text[0] > 'z' {
+		return text
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}
+
+// List joins words as "a, b and c", with the given conjunction.
+func List(words []string, conjunction string) string {
+	last := len(words) - 1
+	if last < 1 {
+		return strings.Join(words, "")
+	}
+	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
+}

@@ -15,3 +15,5 @@ if (slider) {
   slider.hidden = false;
   show();
 }
+// Older browsers print only the details that are open.
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((more) => (more.open = true)));
