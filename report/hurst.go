@@ -95,6 +95,10 @@ func hurstReason(h *analysis.Hurst) string {
 	return h.Warnings[0].Message
 }
 
+// hurstVague reports whether the interval is wider than the whole way from no
+// memory to the longest.
+func hurstVague(h *analysis.Hurst) bool { return h.CI95.High-h.CI95.Low > 0.5 }
+
 func hurstDrift(h *analysis.Hurst, estimate string) string {
 	cause := hurstCauses[h.Cause]
 	switch {
@@ -108,10 +112,8 @@ func hurstDrift(h *analysis.Hurst, estimate string) string {
 	if math.IsNaN(h.H) {
 		return cause + " is all that it shows"
 	}
-	// An interval this wide holds both no memory and the longest.
-	const uselessWidth = 0.5
-	if h.CI95.High-h.CI95.Low > uselessWidth {
-		return cause + " distorts estimates of H, and too little is left beneath it to give one"
+	if hurstVague(h) {
+		return cause + " distorts estimates of H; what lies beneath it is unclear"
 	}
 	return fmt.Sprintf("%s distorts estimates of H; beneath it, %s, from %s", cause, estimate, hurstScales(h, h.Scales))
 }

@@ -181,6 +181,9 @@ func (v hurstView) estimators() chart.Figure {
 	title, name := "H is unknown", v.name
 	if !math.IsNaN(v.H) {
 		title = fmt.Sprintf("%s: the recommended H is %s", hurstVerdict(v.Hurst).label, hurstWithInterval(v.H, v.CI95))
+		if hurstVague(v.Hurst) {
+			title += ", too uncertain to quote"
+		}
 	}
 	if v.Of != "series" {
 		name = human.Capital(v.Of)
