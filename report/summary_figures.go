@@ -39,7 +39,11 @@ func timeScalesFigure(r *analysis.Result) chart.Figure {
 				series.Points = append(series.Points, trace.Point{X: float64(bin) * scale.BinSeconds, Y: count})
 			}
 			series.Points = append(series.Points, trace.Point{X: x.Max, Y: counts[len(counts)-1]})
-			return chart.Panel{Title: title, X: x, Y: y, Series: []chart.Series{series}}
+			shown := chart.Panel{Title: title, X: x, Y: y, Series: []chart.Series{series}}
+			if slices.Max(counts) == 0 {
+				shown.Notes = []chart.Note{{At: trace.Point{Y: y.Max / 2}, Text: "No packet falls in so short a stretch"}}
+			}
+			return shown
 		}
 		bins := ", bins of " + human.Seconds(scale.BinSeconds)
 		finest := ""

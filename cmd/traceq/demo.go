@@ -32,8 +32,8 @@ model of self-similar traffic, and reports on them as on a real trace.`,
 			return err
 		}
 		store, err := synth.Traffic{
-			Arrivals: synth.OnOff{}, ArrivalRate: 4000, Lengths: synth.MixedLengths{},
-			Flows: 400, Packets: 500_000, Seed: options.Seed,
+			Arrivals: synth.OnOff{Sources: 4, OnShare: 0.15}, ArrivalRate: 4000, Lengths: synth.MixedLengths{},
+			Flows: 100_000, Packets: 500_000, Seed: options.Seed,
 		}.Store(cmd.Context())
 		if err != nil {
 			return err
