@@ -46,6 +46,9 @@ func (t *table) choose(opt Options) (c choice, err error) {
 		}
 	}
 	t.joinParts(&c)
+	if k := c.length; k != nil && k.label.lengthUnit == 0 && k.label.strangeUnit() != "" {
+		t.warn("guessed-length-unit", "%s is no unit that traceq knows, so %s was read as bytes. If it is not, convert it", quoted([]byte(k.label.strangeUnit())), k)
+	}
 	if counts := t.where(func(k *column) bool { return k.label.role == countRole && k.kind == numberCell && !k.isCounter() }); len(counts) > 0 {
 		t.warn("binned-rows", "each row was read as one packet, though %s suggests that a row sums many. For counts per interval, use --series", counts[0])
 	}

@@ -177,7 +177,7 @@ func (t *table) hasRowNames(first int, strict bool) bool {
 func isUnitsRow(cells []string) bool {
 	return strings.Join(cells, "") != "" && !slices.ContainsFunc(cells, func(cell string) bool {
 		return strings.ContainsFunc(cell, unicode.IsNumber) || slices.ContainsFunc(wordsOf(cell), func(word string) bool {
-			return timeUnitOf(word) == noUnit && lengthUnitOf(word) == 0 && word != "in"
+			return !isUnit(word) && word != "in"
 		})
 	})
 }

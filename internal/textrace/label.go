@@ -35,7 +35,8 @@ func timeUnitOf(word string) timeUnit {
 		return microseconds
 	case "ns", "nsec", "nsecs", "nano", "nanos", "nanosec", "nanosecond", "nanoseconds", "nanosekunden", "nanosecondes", "nanosegundos", "纳秒", "нс":
 		return nanoseconds
-	case "min", "mins", "minute", "minutes", "h", "hr", "hrs", "hour", "hours", "day", "days", "ps", "tick", "ticks", "cycles", "slot", "slots":
+	case "min", "mins", "minute", "minutes", "h", "hr", "hrs", "hour", "hours", "day", "days", "week", "weeks", "minuten", "stunden", "tage",
+		"ps", "psec", "picoseconds", "cs", "centiseconds", "deciseconds", "jiffies", "tick", "ticks", "cycles", "slot", "slots":
 		return otherUnit
 	}
 	return noUnit
@@ -48,14 +49,18 @@ func lengthUnitOf(word string) float64 {
 		return 1
 	case "bit", "bits":
 		return 1.0 / 8
-	case "kbit", "kbits":
+	case "kbit", "kbits", "kilobit", "kilobits":
 		return 1000.0 / 8
-	case "kb", "kbyte", "kbytes", "kilobytes":
+	case "kb", "kbyte", "kbytes", "kilobyte", "kilobytes":
 		return 1000
 	case "kib":
 		return 1024
-	case "mb":
+	case "mbit", "mbits", "megabit", "megabits":
+		return 1e6 / 8
+	case "mb", "mbyte", "mbytes", "megabyte", "megabytes":
 		return 1e6
+	case "mib":
+		return 1 << 20
 	}
 	return 0
 }
@@ -121,8 +126,11 @@ var (
 	// plainWords add nothing to a name.
 	plainWords = strings.Fields("packet pkt frame in of the on from since start relative rel absolute abs unix utc wire orig original total ws col cus displayed")
 
-	// unitSpellings keeps a unit in one piece, and mends Latin-1's µ.
-	unitSpellings = strings.NewReplacer("\xb5", "µ", "(mS", "(ms", "(uS", "(us", "(nS", "(ns", "kB", "kb", "KiB", "kib", "/s", " per ")
+	// remarkWords may stand in brackets without being a unit.
+	remarkWords = strings.Fields("format as specified local gmt float double int integer first reference beginning midnight")
+
+	// unitSpellings mends Latin-1's µ, and tells a rate by its word.
+	unitSpellings = strings.NewReplacer("\xb5", "µ", "/s", " per ")
 	camelHump     = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 )
 
@@ -132,14 +140,24 @@ const maxNameWords = 7
 func wordsOf(name string) []string {
 	name = unitSpellings.Replace(name)
 	name = strings.ToLower(camelHump.ReplaceAllString(name, "$1 $2"))
-	return strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
+	words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
+	// A unit's prefix has come off in "mSec", "kB" and "micro-seconds".
+	for i := 1; i < min(len(words), 2*maxNameWords); i++ {
+		if isUnit(words[i]) && isUnit(words[i-1]+words[i]) {
+			words = slices.Replace(words, i-1, i+1, words[i-1]+words[i])
+		}
+	}
+	return words
 }
+
+func isUnit(word string) bool { return timeUnitOf(word) != noUnit || lengthUnitOf(word) > 0 }
 
 var (
 	// joinedUnit matches "timems" and "t/s", the SI way, which is no rate.
 	joinedUnit = regexp.MustCompile(`(?i)^(t|time)\s*/\s*(s)|^(time|timestamp|ts)([mun]s|[mun]?sec)$`)
 	// scaledUnit matches "(100 ns)" and "[10^-3 s]".
 	scaledUnit = regexp.MustCompile(`(?i)[(\[][x× ]*(10|1e|0[.,]0*1)`)
+	brackets   = regexp.MustCompile(`[(\[][^)\]]*[)\]]`)
 )
 
 func labelOf(name string) label {
@@ -220,6 +238,17 @@ func (l *label) classify(words []string) {
 	case count(countWords) > 0:
 		l.role = countRole
 	}
+}
+
+// strangeUnit returns brackets in the name that may hold an unknown unit.
+func (l label) strangeUnit() string {
+	known := slices.Concat(plainWords, remarkWords, timeWords, gapWords, lengthWords, partWords)
+	for _, part := range brackets.FindAllString(l.text, -1) {
+		if slices.ContainsFunc(wordsOf(part), func(word string) bool { return !slices.Contains(known, word) }) {
+			return part
+		}
+	}
+	return ""
 }
 
 func (l label) isTime() bool { return l.role == timeRole || l.role == gapRole }

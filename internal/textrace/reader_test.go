@@ -152,6 +152,13 @@ var layouts = []struct {
 	{name: "columns by option", text: "7 60 500\n3 1500 2000\n", want: two, opt: Options{TimeColumn: "3", LengthColumn: "2", TimeUnit: "ms"}},
 	{name: "names by option", text: "a,When (ms),b\n7,500,60\n3,2000,1500\n", want: two, opt: Options{TimeColumn: "when", LengthColumn: "B"}},
 	{name: "no lengths by option", text: "time,len\n0.5,x\n2,\n", want: "0s 1.5s", opt: Options{LengthColumn: "none"}},
+	{name: "prefix apart from its unit", text: "Time (milli-seconds),Size (K Bytes)\n500,0.06\n2000,1.5\n", want: two},
+	{name: "prefix before a capital", text: "time_µSec,len [Mbit]\n500000,0.00048\n2000000,0.012\n", want: two},
+	{name: "unknown units", text: "Time [blips],Length (words)\n0.5,60\n2,1500\n", want: two + " guessed-length-unit guessed-time-unit"},
+	{name: "remarks in brackets", text: "Time (since start),Length (on wire)\n0.5,60\n2,1500\n", want: two},
+	{name: "days or seconds", text: "45356.5\n45356.6\n45356.7\n", want: "0s 100ms 200ms guessed-time-unit"},
+	{name: "parts of a day", text: "0.5000000000\n0.5000115740\n0.5000231480\n", want: "0s 11.574µs 23.148µs guessed-time-unit"},
+	{name: "seconds since midnight", text: "45356.5\n45357.6\n45358.7\n", want: "0s 1.1s 2.2s"},
 	{name: "killed writer", text: "0.5 60\n2.0 1500\n2.", want: two + " truncated"},
 }
 
@@ -181,6 +188,8 @@ var refusals = []struct {
 	{text: "send time,receive time,len\n0.5,0.6,60\n", want: "choose with --time-column"},
 	{text: "tcp.time_delta,frame.len\n0.5,60\n", want: "cannot tell which column holds the times"},
 	{text: "time (min),len\n0.5,60\n", want: "unit that traceq does not read"},
+	{text: "Time,len\n45352.4166666667,60\n45352.4166667824,60\n45352.4166668981,60\n", want: "day numbers"},
+	{text: "Time [jiffies],len\n0.5,60\n", want: "unit that traceq does not read"},
 	{text: "date,len\n45352.41667,60\n", want: "day numbers"},
 	{text: "time\tlen\n1,340\t60\n2,500\t70\n", want: "decimal mark or a thousands separator"},
 	{text: lines(20, func(i int) string { return fmt.Sprint(i*1340, " 60") }), want: "--time-unit"},
@@ -283,6 +292,38 @@ func TestCutSourceGivesWholeLines(t *testing.T) {
 		place := fmt.Sprintf("at byte %d,", strings.LastIndex(text, "\n")+1)
 		if w := o.reader.Warnings(); len(w) != 1 || w[0].Code != "truncated" || !strings.Contains(w[0].Message, place) {
 			t.Errorf("cut at %d: %v", size, w)
+		}
+	}
+}
+
+func TestLastNumberCutShort(t *testing.T) {
+	sized := lines(200, func(i int) string { return fmt.Sprint(float64(i)+0.5, " ", []int{60, 576, 1500, 150}[i%4]) })
+	timed := lines(200, func(i int) string { return fmt.Sprintf("%.3f", float64(i)/7) })
+	for _, c := range []struct {
+		rows, last string
+		packets    int
+		code       string
+	}{
+		{sized, "200.5 1", 200, "truncated"},
+		{sized, "200.5 57", 200, "truncated"},
+		{sized, "200.5 150", 201, "unended-line"},
+		{sized, "200.5 99", 201, "unended-line"},
+		{sized, "200.5 1500", 201, ""},
+		{sized, "200.5 60", 201, ""},
+		{timed, "3", 200, "truncated"},
+		{timed, "30.12", 200, "truncated"},
+		{timed, "30.125", 201, ""},
+	} {
+		o, err := readAll(strings.NewReader(c.rows+c.last), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		code := ""
+		for _, w := range o.reader.Warnings() {
+			code += w.Code
+		}
+		if len(o.Times) != c.packets || code != c.code {
+			t.Errorf("ending in %q: %d packets and warning %q, want %d and %q", c.last, len(o.Times), code, c.packets, c.code)
 		}
 	}
 }

@@ -84,7 +84,7 @@ func (s *scanner) adopt(t *table, used []*column) {
 	for _, r := range t.titles {
 		s.titles = append(s.titles, bytes.Clone(r.text))
 	}
-	s.lineBytes = paddedWidth(t.rows)
+	s.lineBytes, s.ending = paddedWidth(t.rows), endingOf(t.rows, s.needed-1)
 }
 
 // paddedWidth returns the width to which rows are aligned right, or 0.

@@ -27,6 +27,7 @@ type scanner struct {
 	openEnded bool     // text that may hold delimiters follows those
 	lineBytes int      // of every line, if they are padded alike
 	titles    [][]byte // as they will come again where files were joined
+	ending    ending
 
 	notes           []trace.Warning
 	totals, repeats skipped
@@ -78,14 +79,24 @@ func (s *scanner) next() error {
 }
 
 // isCutRow reports whether the row is the unfinished last line of a file
-// whose writer was killed.
+// whose writer was killed. If it only may be, it stays, with a warning.
 func (s *scanner) isCutRow() bool {
 	if !s.unterminated || s.start < s.whole {
 		return false
 	}
 	r := &s.row
 	short := r.filled() < s.needed || r.filled() == s.needed && len(r.fields) < s.width && !s.openEnded
-	return (short || r.open || len(r.text) < s.lineBytes) && bytes.ContainsAny(r.text, "0123456789") && !r.isTotal(true)
+	looks := s.ending.judge(r)
+	switch {
+	case !bytes.ContainsAny(r.text, "0123456789") || r.isTotal(true):
+	case short || r.open || len(r.text) < s.lineBytes || looks == surelyCut:
+		return true
+	case looks == maybeCut && s.lineBytes == 0:
+		s.notes = append(s.notes, trace.Warningf("unended-line",
+			"%s:%d: the file stops at byte %d without a line end, so its last number, %s, may be cut short. It was read as it stands; if it is whole, add a line end",
+			s.name, r.line, s.offset+int64(s.whole-1), quoted(r.field(s.ending.column))))
+	}
+	return false
 }
 
 // checkWidth refuses a row whose cells may have slipped into other columns.

@@ -135,8 +135,8 @@ func (t *table) unitOf(k *column, gaps bool, opt Options) (timeUnit, error) {
 
 // checkSeconds doubts numbers without a unit that are unlike seconds.
 func (t *table) checkSeconds(k *column, gaps bool) error {
-	const firstSerial, lastSerial = 30000, 60000 // a spreadsheet's days, 1982 to 2064
 	typical := median(k.values)
+	maybeDays, surelyDays := k.likeDays()
 	steps := k.values
 	if !gaps {
 		steps = slices.Sorted(slices.Values(k.values))
@@ -148,8 +148,12 @@ func (t *table) checkSeconds(k *column, gaps bool) error {
 	switch {
 	case typical > math.MaxInt64/billion && len(k.values) > 2:
 		return t.ambiguous("the times in "+k.String()+" are too large for seconds", nameUnit)
-	case k.label.date && typical > firstSerial && typical < lastSerial:
+	case surelyDays && !gaps:
 		return t.ambiguous(k.String()+" seems to hold a spreadsheet's day numbers", "save it as dates or as seconds; if it is seconds, give --time-unit s")
+	case maybeDays && !gaps:
+		t.warn("guessed-time-unit", "%s was read as seconds, but could be a spreadsheet's days. If so, save it as dates or multiply it by 86400; if not, give --time-unit s", k)
+	case k.label.strangeUnit() != "" && epochUnit(typical) != seconds:
+		t.warn("guessed-time-unit", "%s is no unit that traceq knows, so %s was read as seconds. If it is not, convert it or %s", quoted([]byte(k.label.strangeUnit())), k, nameUnit)
 	case !k.allWhole() || k.marks.bare == 0 && median(steps) <= slowestGap:
 	case len(steps) >= tellingRows && median(steps) > slowestGap:
 		return t.ambiguous(fmt.Sprintf("%s has whole numbers and no unit; as seconds, packets would be %s apart", k, human.Seconds(median(steps))), nameUnit)
@@ -157,4 +161,23 @@ func (t *table) checkSeconds(k *column, gaps bool) error {
 		t.warn("guessed-time-unit", "%s has whole numbers and no unit, and was read as seconds. If they are not, %s", k, nameUnit)
 	}
 	return nil
+}
+
+// likeDays tells whether times may be, or surely are, what a spreadsheet keeps
+// behind a date or a time of day: days. Seconds since midnight are as large as
+// its dates, but soon span more than 1 and stop at the nanosecond.
+func (c *column) likeDays() (maybe, surely bool) {
+	const firstDay, lastDay = 30000, 60000 // 1982 to 2064
+	least, most := slices.Min(c.values), slices.Max(c.values)
+	fine := 0
+	for _, cell := range c.cells {
+		d, _, _ := c.notation.parse(cell)
+		fine += count(-d.exponent > int(seconds))
+	}
+	tooFine, several := 2*fine > len(c.cells), len(c.values) >= liveRows
+	if least > firstDay && most < lastDay {
+		maybe = several && (most-least < 1 || tooFine)
+		return maybe, c.label.date || maybe && tooFine && most-least < 1
+	}
+	return several && tooFine && most < 1 && least > most/2, false
 }
