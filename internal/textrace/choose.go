@@ -201,6 +201,8 @@ func (t *table) noteGuess(c *choice) {
 	meaningful := func(k *column) bool { return len(strings.Trim(k.label.text, "0123456789")) > 1 } // unlike V1
 	switch {
 	case !c.lengthGuessed && (!c.timeGuessed || !meaningful(c.time) || c.time.kind != numberCell):
+	case c.lengthGuessed && string(t.rows[0].field(max(c.length.index-1, 0))) == "length":
+		t.warn("partial-length", "lengths come from %s, where tcpdump prints the payload without its headers, so bit rates are too low. Give the capture itself", c.length)
 	case !c.lengthGuessed:
 		t.warn("guessed-columns", "%s was read as times. If it is not, give --time-column, or --series for plain numbers", c.time)
 	case slices.ContainsFunc(columns, meaningful) || len(columns) > 2 || c.length.index < c.time.index:

@@ -159,6 +159,7 @@ var layouts = []struct {
 	{name: "days or seconds", text: "45356.5\n45356.6\n45356.7\n", want: "0s 100ms 200ms guessed-time-unit"},
 	{name: "parts of a day", text: "0.5000000000\n0.5000115740\n0.5000231480\n", want: "0s 11.574µs 23.148µs guessed-time-unit"},
 	{name: "seconds since midnight", text: "45356.5\n45357.6\n45358.7\n", want: "0s 1.1s 2.2s"},
+	{name: "tcpdump's lines", text: "0.5 IP a > b: UDP, length 60\n2.0 IP a > b: UDP, length 1500\n", want: two + " partial-length"},
 	{name: "killed writer", text: "0.5 60\n2.0 1500\n2.", want: two + " truncated"},
 }
 
