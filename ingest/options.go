@@ -15,8 +15,10 @@ import (
 
 	"github.com/traceq/traceq/internal/capture"
 	"github.com/traceq/traceq/internal/filter"
+	"github.com/traceq/traceq/internal/memcap"
 	"github.com/traceq/traceq/internal/textrace"
 	"github.com/traceq/traceq/internal/window"
+	"github.com/traceq/traceq/trace"
 )
 
 // Options say how to read a trace and which packets to keep. The zero value
@@ -78,6 +80,10 @@ func (o Options) compile() (*plan, error) {
 	}
 	if o.MemoryBudget < 0 {
 		return nil, errors.New("the memory budget cannot be negative")
+	}
+	if room, capped := memcap.Room(); capped && o.MemoryBudget == 0 {
+		// A decompressor and the analysis need the rest.
+		p.MemoryBudget = min(max(room/16, 1<<20), trace.DefaultMemoryBudget)
 	}
 	if err := o.text().Check(); err != nil {
 		return nil, err

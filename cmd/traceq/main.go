@@ -12,8 +12,11 @@ import (
 	"runtime/debug"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/memcap"
+	_ "github.com/traceq/traceq/internal/memcap/restart"
 )
 
 const (
@@ -54,11 +57,14 @@ func run() int {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(40)
 	}
+	if room, capped := memcap.Room(); capped && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(room / 2) // the heap grows in steps of 64 MiB, and has holes
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once
 
-	err := execute(ctx, rootCommand())
+	err := untilInterrupted(ctx, func() error { return execute(ctx, rootCommand()) })
 	if err == nil {
 		return 0
 	}
@@ -74,6 +80,25 @@ func run() int {
 		printMessage(os.Stderr, err.Error())
 	}
 	return exit.code
+}
+
+// untilInterrupted gives work time to clean up once ctx ends, but does not
+// wait for ever: a write to a pipe that nobody reads cannot be cancelled.
+func untilInterrupted(ctx context.Context, work func() error) error {
+	const grace = 3 * time.Second
+	done := make(chan error, 1)
+	go func() { done <- work() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(grace):
+		return ctx.Err()
+	}
 }
 
 // printMessage indents all lines but the first, so that no text from a file

@@ -17,7 +17,7 @@ type gzipMembers struct {
 	member gzip.Reader
 }
 
-func openGzip(packed *bufio.Reader) (io.Reader, error) {
+func openGzip(packed *bufio.Reader, _ int) (io.Reader, error) {
 	g := &gzipMembers{packed: packed}
 	return g, g.startMember()
 }

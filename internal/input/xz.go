@@ -35,10 +35,10 @@ func (t *xzTail) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func openXZ(packed *bufio.Reader) (io.Reader, error) {
+func openXZ(packed *bufio.Reader, window int) (io.Reader, error) {
 	x := &xzStreams{packed: xzTail{source: packed}}
 	var err error
-	x.plain, err = xz.ReaderConfig{DictCap: maxWindow}.NewReader(bufio.NewReaderSize(&x.packed, headSize))
+	x.plain, err = xz.ReaderConfig{DictCap: window}.NewReader(bufio.NewReaderSize(&x.packed, headSize))
 	return x, err
 }
 
