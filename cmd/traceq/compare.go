@@ -35,7 +35,7 @@ or analyse a trace do not change a saved result.`,
 		if len(args) < 2 {
 			return errors.New("name at least two traces or saved results")
 		}
-		return nil
+		return needTraces(cmd, args)
 	}
 	cmd.RunE = func(_ *cobra.Command, paths []string) error { return compare(job, paths) }
 	return cmd
@@ -147,7 +147,8 @@ func showComparison(comparison report.Comparison, out *outputFlags, inputs []str
 	if err := show(out.cmd.OutOrStdout()); err != nil {
 		return err
 	}
-	printWarnings(out.cmd.ErrOrStderr(), comparison.Warnings())
+	// Traces are compared at equal loads, which takes no link rate.
+	printWarnings(out.cmd.ErrOrStderr(), slices.DeleteFunc(comparison.Warnings(), func(w trace.Warning) bool { return w.Code == "no-link-rate" }))
 	out.announce(written...)
 	return nil
 }

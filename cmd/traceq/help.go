@@ -21,6 +21,16 @@ func groupFlagsInHelp(root *cobra.Command) {
 	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), ".LocalFlags.FlagUsages", "groupedFlags .", 1))
 }
 
+// refuseUnknownTopics makes "help nonsense" wrong usage, where cobra exits 0.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	help.Args = func(_ *cobra.Command, topic []string) error {
+		_, _, err := root.Find(topic)
+		return err
+	}
+}
+
 func groupedFlags(cmd *cobra.Command) string {
 	var own, common, input pflag.FlagSet
 	readsTraces := cmd.Flags().Lookup("time-column") != nil

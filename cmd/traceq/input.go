@@ -1,9 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
-	"io"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -47,6 +48,9 @@ func needTraces(_ *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return errors.New("name a trace file, or - for standard input")
 	}
+	if i := slices.Index(args, "-"); i >= 0 && slices.Contains(args[i+1:], "-") {
+		return errors.New("standard input can be read only once, but - is named twice")
+	}
 	return nil
 }
 
@@ -61,7 +65,7 @@ func (in *inputFlags) begin() (opt ingest.Options, end func()) {
 	if !term.IsTerminal(int(os.Stderr.Fd())) {
 		return opt, func() {}
 	}
-	bar := &progress{out: os.Stderr, start: time.Now()}
+	bar := &progress{start: time.Now()}
 	opt.Progress = bar.show
 	return opt, bar.clear
 }
@@ -73,29 +77,32 @@ func (in *inputFlags) load(paths []string) (*trace.Store, error) {
 	return ingest.Load(in.cmd.Context(), paths, opt)
 }
 
-// progress is a bar that appears only once a read has proved long.
+// progress is a bar that appears only once a read has proved long. It counts
+// from the start all the same, so that its rate is right.
 type progress struct {
-	out   io.Writer
 	start time.Time
 	mutex sync.Mutex
 	bar   *progressbar.ProgressBar
 }
 
-func (p *progress) show(done, total int64) {
+func (p *progress) Write(text []byte) (int, error) {
 	const patience = 500 * time.Millisecond
+	if time.Since(p.start) < patience {
+		return len(text), nil
+	}
+	return os.Stderr.Write(text)
+}
+
+func (p *progress) show(done, total int64) {
+	const spinner = -1
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if p.bar == nil && time.Since(p.start) > patience {
-		if total <= 0 {
-			total = -1 // a spinner
-		}
-		p.bar = progressbar.NewOptions64(total, progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription("Reading"),
+	if p.bar == nil {
+		p.bar = progressbar.NewOptions64(cmp.Or(total, spinner), progressbar.OptionSetWriter(p), progressbar.OptionSetDescription("Reading"),
 			progressbar.OptionShowBytes(true), progressbar.OptionThrottle(100*time.Millisecond),
 			progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
 	}
-	if p.bar != nil {
-		_ = p.bar.Set64(done) // a broken bar must not stop the read
-	}
+	_ = p.bar.Set64(done) // a broken bar must not stop the read
 }
 
 func (p *progress) clear() {

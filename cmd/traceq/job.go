@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,11 +66,13 @@ func (job *traceJob) run(paths []string) error {
 			return err
 		}
 	}
-	switch {
+	switch in := job.input.options; {
 	case job.each && job.output.plot != "":
 		return usagef("--plot draws one trace, so it does not go with --each")
 	case job.series && !job.each && len(paths) > 1:
 		return usagef("--series takes one file; add --each to analyse several")
+	case job.series && cmp.Or(in.From, in.To, in.Filter, in.Interface) != "":
+		return usagef("a series has no packets for --from, --to, --filter or --interface to select")
 	}
 	if err := job.input.check(); err != nil {
 		return err

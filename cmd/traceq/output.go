@@ -72,6 +72,9 @@ func (out *outputFlags) check(inputs []string) error {
 			return err
 		}
 	}
+	if out.dir == "-" {
+		return usagef("-o names a folder; for the numbers on standard output, give --json")
+	}
 	if out.dir != "" {
 		return atomicfile.CheckFolder(out.dir)
 	}

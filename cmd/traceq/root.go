@@ -42,6 +42,7 @@ Exit codes: 0 done, 1 could not be done, 2 wrong usage, 3 a --check failed.`,
 	group("Traces in and out:", genCommand(), exportCommand())
 	root.AddCommand(manCommand())
 	groupFlagsInHelp(root)
+	refuseUnknownTopics(root)
 	return root
 }
 

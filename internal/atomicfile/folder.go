@@ -54,6 +54,9 @@ func CheckFolder(dir string, names ...string) error {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return fmt.Errorf("cannot write into %s: it is a file, not a folder", dir)
 	}
+	if err := probe(dir); err != nil {
+		return err
+	}
 	own := ownFiles(dir)
 	for _, name := range names {
 		path := filepath.Join(dir, name)
@@ -62,6 +65,22 @@ func CheckFolder(dir string, names ...string) error {
 		}
 	}
 	return nil
+}
+
+// probe tries to make something in dir or, if it is not there yet, in the
+// nearest folder above it.
+func probe(dir string) error {
+	for folder := dir; ; folder = filepath.Dir(folder) {
+		if _, err := os.Stat(folder); errors.Is(err, fs.ErrNotExist) && folder != filepath.Dir(folder) {
+			continue
+		}
+		name := temporaryName(folder)
+		err := os.Mkdir(name, 0o700)
+		if err == nil {
+			err = os.Remove(name)
+		}
+		return explain(dir, name, err)
+	}
 }
 
 // WriteFolder puts the files in dir, making it if need be, in place of those

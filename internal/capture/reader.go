@@ -171,7 +171,7 @@ func (r *Reader) tally() {
 	for i, length := range f.lengths[:f.n] {
 		t := r.file.tallies[f.places[i].from]
 		t.packets++
-		if length > largePacket {
+		if length > largePacket && !isPlainDatagram(f.Interface(i).LinkType, f.Data(i)) {
 			t.large++
 			t.longest = max(t.longest, length)
 		}

@@ -20,6 +20,14 @@ const (
 // captured with.
 var offloadLinks = []packet.LinkType{packet.Ethernet, packet.LinuxSLL, packet.LinuxSLL2, packet.Raw, packet.RawIPv4, packet.RawIPv6}
 
+// isPlainDatagram reports whether a packet is raw IPv4 with UDP and no
+// checksum, as generators write it. Offload needs the checksum.
+func isPlainDatagram(link packet.LinkType, data []byte) bool {
+	const versionAndSize, protocolAt, udp, checksumAt = 0x45, 9, 17, 26
+	return link == packet.Raw && len(data) >= checksumAt+2 &&
+		data[0] == versionAndSize && data[protocolAt] == udp && data[checksumAt]|data[checksumAt+1] == 0
+}
+
 // Warnings returns the doubts about the capture, complete once Next has
 // returned io.EOF.
 func (r *Reader) Warnings() []trace.Warning {
