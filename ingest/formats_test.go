@@ -2,6 +2,8 @@ package ingest
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"io"
 	"maps"
@@ -43,19 +45,38 @@ func drawPackets(t *rapid.T, unit int64) []testPacket {
 // wantRecords requires the packets' bytes too, from a source that gives one
 // byte at a time.
 func wantRecords(t *rapid.T, content []byte, live bool, packets []testPacket) {
-	records, err := capture.OpenRecords(t.Context(), "-", input.Options{Stdin: iotest.OneByteReader(bytes.NewReader(content)), Live: live}, capture.Selection{})
-	if err != nil {
-		t.Fatal(err)
+	got, err := framed(t.Context(), input.Options{Stdin: iotest.OneByteReader(bytes.NewReader(content)), Live: live})
+	if !errors.Is(err, io.EOF) || len(got) != len(packets) {
+		t.Fatalf("%d records and %v; want %d", len(got), err, len(packets))
 	}
-	defer records.Close()
 	for i, p := range packets {
-		r, err := records.Read()
-		if err != nil || r.Time != p.time || r.Length != p.wire || !bytes.HasPrefix(r.Data, p.data) || len(r.Data) > len(p.data)+7 {
-			t.Fatalf("record %d is %v, %v; want %v", i, r, err, p)
+		if r := got[i]; r.time != p.time || r.wire != p.wire || !bytes.HasPrefix(r.data, p.data) || len(r.data) > len(p.data)+7 {
+			t.Fatalf("record %d is %v; want %v", i, r, p)
 		}
 	}
-	if _, err := records.Read(); !errors.Is(err, io.EOF) {
-		t.Fatalf("after the last record: %v", err)
+}
+
+// framed returns a capture's packets in the file's order, and what ended them.
+func framed(ctx context.Context, opt input.Options) (packets []testPacket, err error) {
+	in, err := input.Open(ctx, "-", opt)
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	format, ok, err := capture.Identify(in, "")
+	if err != nil || !ok {
+		return nil, cmp.Or[error](err, &trace.InputError{Err: errors.New("not a capture")})
+	}
+	reader := capture.NewReader(in, format, capture.Selection{})
+	defer reader.Warnings()
+	for {
+		frames, err := reader.Next()
+		if err != nil {
+			return packets, err
+		}
+		for i, b := 0, frames.Batch(); i < b.Len(); i++ {
+			packets = append(packets, testPacket{b.Times[i], b.Lengths[i], bytes.Clone(frames.Data(i))})
+		}
 	}
 }
 

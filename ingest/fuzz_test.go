@@ -42,17 +42,10 @@ func FuzzFraming(f *testing.F) {
 			return
 		}
 		before := allocated()
-		records, err := capture.OpenRecords(t.Context(), "-", input.Options{Stdin: bytes.NewReader(content)}, capture.Selection{})
+		packets, err := framed(t.Context(), input.Options{Stdin: bytes.NewReader(content)})
 		size := 0
-		if err == nil {
-			defer records.Close()
-			for err == nil {
-				var record capture.Record
-				if record, err = records.Read(); err == nil {
-					size += 16 + len(record.Data)
-				}
-			}
-			records.Warnings()
+		for _, p := range packets {
+			size += 16 + len(p.data)
 		}
 		if _, named := errors.AsType[*trace.InputError](err); !named && !errors.Is(err, io.EOF) {
 			t.Fatalf("an error without a file: %v", err)
