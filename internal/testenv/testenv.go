@@ -47,6 +47,18 @@ func Program(t testing.TB, names ...string) string {
 	return ""
 }
 
+// Python returns a Python that has the module: the first on the path, or the system's.
+func Python(t testing.TB, module string) string {
+	t.Helper()
+	for _, python := range []string{"python3", "/usr/bin/python3"} {
+		if exec.Command(python, "-c", "import "+module).Run() == nil {
+			return python
+		}
+	}
+	absent(t, "Python with "+module)
+	return ""
+}
+
 func absent(t testing.TB, what string) {
 	t.Helper()
 	if os.Getenv("TRACEQ_NO_SKIP") != "" {
