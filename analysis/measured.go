@@ -111,6 +111,7 @@ type measurement struct {
 	forward  *directionTally
 	link     replay.Link // to replay; its Rate is 0 if there is none
 	overhead int         // of that link, in bytes
+	firstBit bool        // the measured delays leave transmission out
 }
 
 func (m *measurement) warn(code, format string, args ...any) {

@@ -108,6 +108,10 @@ func (m *measurement) infer() error {
 		InferredBufferBytes: link.Buffer.Bytes, InferredBufferRange: link.Buffer.Range, InferredBufferPackets: link.Buffer.Packets,
 		FitErrorSeconds: math.Round(link.ErrorSeconds*1e9) / 1e9, FitPackets: m.FitPackets,
 	}
+	if m.firstBit = link.FirstBit; m.firstBit {
+		m.warn("delay-first-bit", "AFTER stamps each packet as its transmission starts, so the measured delays leave transmission out, "+
+			"and so do the replay and M/M/1 beside them; to include it, capture AFTER on the next host")
+	}
 	m.chooseLink()
 	m.doubtBottleneck(link)
 	return m.split(link)
@@ -120,7 +124,7 @@ func (m *measurement) split(inferred bottleneck.Link) (err error) {
 		rate, overhead, shaper = float64(m.link.Rate), float64(m.overhead), m.link.TokenBucketBytes > 0
 	}
 	transmission := func(bytes float64) float64 {
-		if shaper { // it lets a packet go at once
+		if shaper || m.firstBit { // the packet is seen to go at once
 			return 0
 		}
 		return 8 * (bytes + overhead) / rate
@@ -137,6 +141,9 @@ func (m *measurement) split(inferred bottleneck.Link) (err error) {
 			m.warn("delay-rate-too-low", "some packets crossed faster than %s could send them, so the hop is not that link; check --link-rate", human.BitRate(rate))
 			m.FixedSeconds, m.TransmissionSeconds = m.MinDelaySeconds, math.NaN()
 		}
+	}
+	if tick := float64(m.pairs.Tick) / 1e9; math.Abs(m.FixedSeconds) < tick/2 || -tick <= m.FixedSeconds && m.FixedSeconds < 0 {
+		m.FixedSeconds = 0 // the rest is the clock's rounding
 	}
 	m.QueueingSeconds = max(m.MeanDelaySeconds-m.FixedSeconds-m.TransmissionSeconds, 0)
 	return err

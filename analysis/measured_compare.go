@@ -19,6 +19,16 @@ type MeasuredComparison struct {
 	replayed       histogram.Distribution
 	fixed          float64
 	serviceSeconds float64 // on average
+	waitOnly       bool    // transmission is left out, as it was in the measurement
+}
+
+// delayed is the share of M/M/1's packets whose delay is exponential. The
+// others have none.
+func (c *MeasuredComparison) delayed(load float64) float64 {
+	if c.waitOnly {
+		return load
+	}
+	return 1
 }
 
 // A ComparedDelay is one prediction of the measured delay and loss.
@@ -60,9 +70,10 @@ func (m *measurement) compare() error {
 	if !math.IsNaN(m.FixedSeconds) {
 		c.fixed = m.FixedSeconds
 	}
-	// In M/M/1 the delay is exponential.
-	mean := m.result.Models.MM1.MeanDelaySeconds
-	c.MM1 = ComparedDelay{MeanDelaySeconds: c.fixed + mean, P50DelaySeconds: c.fixed + mean*math.Ln2, P99DelaySeconds: c.fixed + mean*math.Log(100)}
+	c.waitOnly = m.firstBit && m.link.TokenBucketBytes == 0
+	mean, share := m.result.Models.MM1.MeanDelaySeconds, c.delayed(m.result.Replay.Utilization)
+	quantile := func(p float64) float64 { return c.fixed + mean*max(math.Log(share/(1-p)), 0) }
+	c.MM1 = ComparedDelay{MeanDelaySeconds: c.fixed + share*mean, P50DelaySeconds: quantile(0.5), P99DelaySeconds: quantile(0.99)}
 	if err := m.replaySelected(offered, c); err != nil {
 		return err
 	}
@@ -79,6 +90,8 @@ func (m *measurement) replaySelected(offered *trace.Store, c *MeasuredComparison
 			case b.Marks != nil && !b.Marks[i]:
 			case math.IsNaN(delay):
 				c.Replay.LostPackets++
+			case c.waitOnly:
+				delays.Add(max(math.Round(1e9*(delay-8*float64(b.Lengths[i])/float64(m.link.Rate))), 0))
 			default:
 				delays.Add(delay * 1e9)
 			}

@@ -14,8 +14,13 @@ func (m *measurement) writeCSV() error {
 	}
 	out := bufio.NewWriter(m.delay.PacketCSV)
 	_, _ = out.WriteString("time_s,direction,length_bytes,fate,delay_s,reordered,doubtful\n") // Flush reports any failure
-	for way, name := range []string{match.Forward: ",forward,", match.Reverse: ",reverse,"} {
+	names := [...]string{match.Forward: ",forward,", match.Reverse: ",reverse,"}
+	for way := range names {
 		err := m.eachSelected(match.Direction(way), func(p match.Passage) {
+			name := names[way]
+			if p.Emerged {
+				name = names[1-way]
+			}
 			row := append(appendExactSeconds(out.AvailableBuffer(), p.Time), name...)
 			row = append(strconv.AppendUint(row, uint64(p.Length), 10), ',')
 			if row = append(append(row, p.Fate.String()...), ','); p.Fate == match.Matched {

@@ -42,6 +42,7 @@ type MeasuredDirection struct {
 type directionTally struct {
 	MeasuredDirection
 	unrelated     int
+	emerged       int // outside packets of the other direction
 	least         int64
 	previous      int64 // delay
 	run           int
@@ -57,7 +58,11 @@ func (t *directionTally) add(p match.Passage) {
 		t.unrelated++
 		return
 	case match.Outside:
-		t.OutsidePackets++
+		if p.Emerged {
+			t.emerged++
+		} else {
+			t.OutsidePackets++
+		}
 		return
 	case match.Lost:
 		t.LostPackets++
@@ -127,6 +132,8 @@ func (m *measurement) summarize() (err error) {
 	case m.forward.MatchedPackets == 0:
 		return errors.New("none of the selected packets is in both captures\n(check --filter, --from and --to)")
 	}
+	m.forward.OutsidePackets += reverse.emerged
+	reverse.OutsidePackets += m.forward.emerged
 	m.MeasuredDirection, m.UnrelatedPackets = m.forward.MeasuredDirection, m.forward.unrelated+reverse.unrelated
 	if reverse.MatchedPackets+reverse.LostPackets > 0 {
 		m.Reverse = &reverse.MeasuredDirection

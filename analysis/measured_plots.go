@@ -38,9 +38,9 @@ func (m *measurement) plot() error {
 		for i := range points {
 			share := float64(i) / (points - 1)
 			load := highestLoad * (1 - (1-share)*(1-share))
-			m.Plots.MM1ByLoad = append(m.Plots.MM1ByLoad, trace.Point{X: load, Y: c.fixed + c.serviceSeconds/(1-load)})
+			m.Plots.MM1ByLoad = append(m.Plots.MM1ByLoad, trace.Point{X: load, Y: c.fixed + c.delayed(load)*c.serviceSeconds/(1-load)})
 			if means := 0.01 * math.Pow(100*math.Log(float64(m.MatchedPackets+1)), share); mean > 0 && !math.IsInf(mean, 0) {
-				m.Plots.MM1CCDF = append(m.Plots.MM1CCDF, trace.Point{X: c.fixed + mean*means, Y: math.Exp(-means)})
+				m.Plots.MM1CCDF = append(m.Plots.MM1CCDF, trace.Point{X: c.fixed + mean*means, Y: c.delayed(m.result.Replay.Utilization) * math.Exp(-means)})
 			}
 		}
 	}

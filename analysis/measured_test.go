@@ -230,6 +230,44 @@ func TestDelayOfCapturesThatCoverDifferentTimes(t *testing.T) {
 	}
 }
 
+func TestDelayOfPacketsThatOnlyALongerAfterSaw(t *testing.T) {
+	h := hop{packets: hopBusy(15), before: hopSide{from: 8, to: 20}}
+	r := h.measure(t, nil)
+	if m := r.Measured; m.UnrelatedPackets > 0 || m.Reverse != nil || m.MatchedPackets+m.OutsidePackets < len(h.sightings(h.after, true)) {
+		t.Errorf("got %+v with %v", m, r.Warnings)
+	}
+}
+
+// Most windows have no packet that met an empty queue, and lengths vary freely.
+func TestDelayDriftUnderHeavyLoad(t *testing.T) {
+	for seed := range uint64(6) {
+		drift, random := []float64{100e-6, -100e-6, 0}[seed%3], rand.New(rand.NewPCG(seed, 4))
+		packets := hopTraffic(seed, 6000, 1500)
+		for i := range packets {
+			packets[i].length = 100 + random.IntN(1400)
+		}
+		h := hop{packets: hopQueue(packets, 10e6, 30000, hopFixed), before: hopSide{micro: true}, after: hopSide{micro: true, drift: drift}}
+		hopWithin(t, "the drift", h.measure(t, nil).Measured.Clock.DriftPPM, drift*1e6, math.Abs(drift)*1e4)
+	}
+}
+
+func TestDelayStampedAsTransmissionStarts(t *testing.T) {
+	h := hop{packets: hopBusy(16)}
+	for i, p := range h.packets {
+		h.packets[i].delay -= 8 * float64(p.length+14) / hopRate
+	}
+	r := h.measure(t, nil)
+	m := r.Measured
+	if m.Comparison == nil || !hopWarns(r, "delay-first-bit") {
+		t.Fatalf("got %+v with %v", m, r.Warnings)
+	}
+	hopWithin(t, "the rate", m.InferredLinkRate, hopRate, 0.001*hopRate)
+	hopWithin(t, "the buffer", m.InferredBufferBytes, hopBuffer, 0.02*hopBuffer)
+	hopWithin(t, "the fixed delay", m.FixedSeconds, hopFixed, 1e-6)
+	hopWithin(t, "the replayed mean", m.Comparison.Replay.MeanDelaySeconds, m.MeanDelaySeconds, 0.001*m.MeanDelaySeconds)
+	hopWithin(t, "M/M/1's mean", m.Comparison.MM1.MeanDelaySeconds, hopFixed+r.Models.MM1.MeanWaitSeconds, 1e-5)
+}
+
 func TestDelayOfDuplicates(t *testing.T) {
 	h := hop{packets: hopQueue(hopTraffic(8, 4000, 150), hopRate, hopBuffer, hopFixed)}
 	doubtful, resent := 0, 0

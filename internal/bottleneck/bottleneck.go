@@ -41,6 +41,9 @@ type Link struct {
 	// the buffer are unknown if the queue was never seen empty.
 	FixedSeconds float64
 	NeverEmpty   bool
+	// FirstBit says that departures are stamped as transmission starts, so the
+	// delays leave it out.
+	FirstBit     bool
 	ErrorSeconds float64 // the mean gap between replayed and measured delays
 	Buffer       Buffer
 }
@@ -84,6 +87,15 @@ func Infer(stretches [][]Packet, opt Options) Link {
 		return None(NoQueue)
 	}
 	best := e.bestFit(busy)
+	if early := *e; e.shortest != e.longest && best.error > e.TickSeconds {
+		early.firstBit = true
+		// A shaper with a small bucket comes close, so this must be clearly better.
+		if gaps := early.busyGaps(); len(gaps) >= fewestBusy {
+			if f := early.bestFit(gaps); e.better(f, best) {
+				e, busy, best = &early, gaps, f
+			}
+		}
+	}
 	if !(best.error <= mostUnexplained*min(e.spread, best.meanWait)) {
 		return None(Unexplained)
 	}
@@ -100,6 +112,7 @@ func Infer(stretches [][]Packet, opt Options) Link {
 		return None(Unexplained)
 	}
 	link := None(Found)
+	link.FirstBit = e.firstBit
 	link.Rate, link.OverheadBytes = 8/best.perByte, math.Round(best.perPacket/best.perByte)
 	link.RateCI95 = trace.Interval{Low: link.Rate * (1 - doubt), High: link.Rate * (1 + doubt)}
 	link.FixedSeconds, link.ErrorSeconds, link.NeverEmpty = best.fixed, best.error, best.midQueue && best.idle < fewestIdle
@@ -109,7 +122,7 @@ func Infer(stretches [][]Packet, opt Options) Link {
 	if link.NeverEmpty {
 		link.FixedSeconds = math.NaN()
 	} else {
-		link.Buffer = e.buffer(best.fixed, link.OverheadBytes)
+		link.Buffer = e.buffer(best.model, link.OverheadBytes)
 	}
 	return link
 }
@@ -129,7 +142,11 @@ func (e *evidence) bestFit(busy []gap) fit {
 }
 
 func (e *evidence) fitKind(perByte float64, midQueue bool) fit {
-	plain, shaper := e.fitFraming(e.start(perByte, false, midQueue)), e.fitFraming(e.start(perByte, true, midQueue))
+	plain := e.fitFraming(e.start(perByte, false, midQueue))
+	if e.firstBit {
+		return plain
+	}
+	shaper := e.fitFraming(e.start(perByte, true, midQueue))
 	// With equal lengths the two differ only in the fixed delay, which a plain
 	// link would need to be negative.
 	tooFast := !e.Relative && plain.idle > 0 && plain.fixed < -plain.error-e.TickSeconds && !e.better(plain, shaper)

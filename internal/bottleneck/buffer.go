@@ -28,12 +28,12 @@ type demand struct {
 	lost           bool
 }
 
-func (e *evidence) demands(fixed, overhead float64) (all []demand) {
+func (e *evidence) demands(m model, overhead float64) (all []demand) {
 	for n, stretch := range e.stretches {
 		var held demand
-		leaving, known := e.turns[n], e.turns[n][0].departure-fixed
+		leaving, known := e.turns[n], e.finish(m, e.turns[n][0])
 		for _, p := range stretch {
-			for ; held.packets > 0 && leaving[0].departure-fixed <= p.Time; leaving = leaving[1:] {
+			for ; held.packets > 0 && e.finish(m, leaving[0]) <= p.Time; leaving = leaving[1:] {
 				held.bytes, held.packets = held.bytes-leaving[0].bytes-overhead, held.packets-1
 			}
 			d := demand{held.bytes + p.Bytes + overhead, held.packets + 1, math.IsNaN(p.Delay)}
@@ -73,8 +73,8 @@ func bestLimit(all []demand, size func(demand) float64) (best limit) {
 	return best
 }
 
-func (e *evidence) buffer(fixed, overhead float64) Buffer {
-	all := e.demands(fixed, overhead)
+func (e *evidence) buffer(m model, overhead float64) Buffer {
+	all := e.demands(m, overhead)
 	var lost, bytes, packets float64
 	for _, d := range all {
 		if bytes, packets = bytes+d.bytes, packets+d.packets; d.lost {

@@ -21,6 +21,7 @@ type evidence struct {
 	floor, spread     float64 // the least delay, and the mean distance from the median
 	margin            float64 // a wait this long is no noise
 	shortest, longest float64
+	firstBit          bool // take departures as stamped when transmission starts
 }
 
 func newEvidence(stretches [][]Packet, opt Options) *evidence {
@@ -70,15 +71,27 @@ func turnsOf(stretch []Packet) []turn {
 	return turns
 }
 
-// A gap is the time from one departure to the next, and the second's length.
+// A gap is the time from one departure to the next, and the length sent in it.
 type gap struct{ seconds, bytes float64 }
+
+// finish is when the link is done with a turn.
+func (e *evidence) finish(m model, t turn) float64 {
+	if e.firstBit {
+		return t.departure - m.fixed + m.service(t.bytes)
+	}
+	return t.departure - m.fixed
+}
 
 // busyGaps returns the gaps whose packet was waiting when the one before left.
 func (e *evidence) busyGaps() (gaps []gap) {
 	for _, turns := range e.turns {
 		for i, t := range turns[1:] {
-			if before := turns[i]; t.arrival+e.floor+e.margin < before.departure && t.bytes > 0 {
-				gaps = append(gaps, gap{t.departure - before.departure, t.bytes + e.OverheadBytes})
+			before, sent := turns[i], t.bytes
+			if e.firstBit {
+				sent = before.bytes
+			}
+			if t.arrival+e.floor+e.margin < before.departure && sent > 0 {
+				gaps = append(gaps, gap{t.departure - before.departure, sent + e.OverheadBytes})
 			}
 		}
 	}

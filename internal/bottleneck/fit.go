@@ -39,7 +39,7 @@ func (e *evidence) replay(m model, visit func(t turn, delay, wait float64, x ter
 		inherited := m.midQueue && (!m.shaper || first.delay() > e.floor+e.margin)
 		finish := math.Inf(-1)
 		if inherited {
-			start = first.departure - m.fixed + m.bucket
+			start = e.finish(m, first) + m.bucket
 			finish, turns = start, turns[1:]
 		}
 		for _, t := range turns {
@@ -53,6 +53,12 @@ func (e *evidence) replay(m model, visit func(t turn, delay, wait float64, x ter
 			switch {
 			case m.shaper && work <= 0:
 				visit(t, m.fixed, 0, terms{0, 0, 1, 0})
+			case e.firstBit:
+				wait, x := work-m.service(t.bytes), terms{bytes - t.bytes, packets - 1, 1, 0}
+				if inherited {
+					x[2] = 0
+				}
+				visit(t, m.fixed+wait, wait, x)
 			case inherited:
 				visit(t, m.fixed+work, work, terms{bytes, packets, 0, 0})
 			case m.shaper:
@@ -68,7 +74,9 @@ func (e *evidence) replay(m model, visit func(t turn, delay, wait float64, x ter
 // start completes a model from its rate.
 func (e *evidence) start(perByte float64, shaper, midQueue bool) model {
 	m := model{perByte: perByte, perPacket: perByte * e.OverheadBytes, midQueue: midQueue}
-	m.fixed = e.floor - m.service(e.shortest)
+	if m.fixed = e.floor; !e.firstBit {
+		m.fixed -= m.service(e.shortest)
+	}
 	if !shaper {
 		return m
 	}

@@ -21,6 +21,7 @@ type anchor struct {
 	time      int64     // at BEFORE
 	lag       int64     // AFTER's time − BEFORE's
 	route     uint64    // at BEFORE
+	length    uint32    // at BEFORE
 	hops      int8      // the sign of the fall in hop limit from BEFORE to AFTER
 	rewritten bool      // its checksum
 	way       Direction // once known
@@ -30,6 +31,7 @@ type anchor struct {
 type sampled struct {
 	key, route uint64
 	time       int64
+	length     uint32
 	checksum   uint16
 	hopLimit   uint8
 	side       uint8
@@ -47,7 +49,7 @@ func findAnchors(ctx context.Context, points [2]*point, k keying, guess, reach i
 		err := p.sightings.Each(ctx, func(s *sighting) {
 			if key := k.key(s); !s.notIP && key <= threshold && copies[key%uint64(len(copies))] < mostCopies && len(sample) < 4*sampleSize {
 				copies[key%uint64(len(copies))]++
-				sample = append(sample, sampled{key, s.route(), s.time, s.checksum, s.hopLimit, uint8(side)})
+				sample = append(sample, sampled{key, s.route(), s.time, s.length, s.checksum, s.hopLimit, uint8(side)})
 			}
 		})
 		if err != nil {
@@ -119,7 +121,7 @@ func appendIsolated(anchors []anchor, before, after []sampled, lag, reach int64)
 			limit /= 2
 		}
 		if a := after[j]; distance(j) <= limit && alone(before, i) && alone(after, j) {
-			anchors = append(anchors, anchor{time: b.time, lag: a.time - b.time, route: b.route,
+			anchors = append(anchors, anchor{time: b.time, lag: a.time - b.time, route: b.route, length: b.length,
 				hops: int8(cmp.Compare(b.hopLimit, a.hopLimit)), rewritten: a.checksum != b.checksum})
 		}
 	}

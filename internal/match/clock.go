@@ -2,6 +2,7 @@ package match
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -52,16 +53,61 @@ type envelope struct {
 	resolution        float64 // the least slope that would stand out
 }
 
-// fitEnvelope fits the least delay of each window of time. Moon, Skelly and
-// Towsley (1999) put a line under all delays, which one false pair can tilt;
-// this takes the line of least median residual (Rousseeuw 1984), so that
-// nearly half of the windows may have no packet that met an empty queue.
-func fitEnvelope(anchors []anchor, way Direction, tick int64) (envelope, bool) {
-	times, lags := windowMinima(anchors, way)
-	if len(times) < fewestWindows {
-		return envelope{}, false
+// bestEnvelope fits the least delay of each window of time, with and without
+// the packets' own transmission. Under a heavy load most windows have no packet
+// that met an empty queue, so a line that none lies under needs only a few.
+func bestEnvelope(anchors []anchor, way Direction, tick int64) (best envelope, found bool) {
+	const fewestOnFloor = 7
+	own := slices.DeleteFunc(slices.Clone(anchors), func(a anchor) bool { return a.way != way })
+	if len(own) < fewestWindows*leastPerWindow {
+		return best, false
 	}
-	residuals, rank := make([]float64, len(times)), 0.5+2/float64(len(times))
+	best.resolution = math.Inf(1)
+	for _, perByte := range []float64{0, timePerByte(own, way)} {
+		times, lags := windowMinima(own, way, perByte)
+		if len(times) < fewestWindows {
+			return best, false
+		}
+		for _, onLine := range []int{len(times)/2 + 3, fewestOnFloor} {
+			e, isFloor := fitEnvelope(times, lags, onLine, way, tick)
+			// A later candidate has had more chances, so it must be clearly better.
+			if (isFloor || onLine > fewestOnFloor || !found) && 2*e.resolution < best.resolution {
+				best, found = e, true
+			}
+		}
+	}
+	return best, found
+}
+
+// timePerByte guesses the link's nanoseconds a byte from how closely its
+// longer packets follow the ones before them.
+func timePerByte(own []anchor, way Direction) float64 {
+	var mean float64
+	for _, a := range own {
+		mean += float64(a.length) / float64(len(own))
+	}
+	var ratios []float64
+	for i, a := range own[1:] {
+		gap := a.time - own[i].time
+		if way == Forward {
+			gap += a.lag - own[i].lag
+		}
+		if gap > 0 && float64(a.length) > mean {
+			ratios = append(ratios, float64(gap)/float64(a.length))
+		}
+	}
+	if len(ratios) == 0 {
+		return 0
+	}
+	return quantile(ratios, 0.2)
+}
+
+// fitEnvelope takes the line that lies closest to onLine of the points, as in
+// least median of squares (Rousseeuw 1984), and says whether none is under it.
+// Moon, Skelly and Towsley (1999) put a line under all delays, which one false
+// pair can tilt.
+func fitEnvelope(times, lags []float64, onLine int, way Direction, tick int64) (e envelope, isFloor bool) {
+	residuals := make([]float64, len(times))
 	waver, slope, intercept := math.Inf(1), 0.0, 0.0
 	for i := range times {
 		for j := range i {
@@ -69,15 +115,18 @@ func fitEnvelope(anchors []anchor, way Direction, tick int64) (envelope, bool) {
 			for k := range times {
 				residuals[k] = math.Abs(lags[k] - lags[j] - b*(times[k]-times[j]))
 			}
-			if r := quantile(residuals, rank); r < waver {
-				waver, slope, intercept = r, b, lags[j]-b*times[j]
+			if slices.Sort(residuals); residuals[onLine-1] < waver {
+				waver, slope, intercept = residuals[onLine-1], b, lags[j]-b*times[j]
 			}
 		}
 	}
 	var x, y []float64
+	isFloor = true
 	for k := range times {
-		if math.Abs(lags[k]-intercept-slope*times[k]) <= 3*waver+float64(tick) {
+		if above := lags[k] - intercept - slope*times[k]; math.Abs(above) <= 3*waver+float64(tick) {
 			x, y = append(x, times[k]), append(y, lags[k])
+		} else if way.delay(int64(above)) < 0 {
+			isFloor = false
 		}
 	}
 	intercept, slope = stat.LinearRegression(x, y, nil, false)
@@ -88,31 +137,23 @@ func fitEnvelope(anchors []anchor, way Direction, tick int64) (envelope, bool) {
 	}
 	n := float64(len(x))
 	return envelope{slope: slope, slopeError: math.Sqrt(squares / (n - 2) / (stat.Variance(x, nil) * (n - 1))),
-		resolution: max(straightness*waver, 3*float64(tick)) / (x[len(x)-1] - x[0])}, true
+		resolution: max(straightness*waver, 3*float64(tick)) / (x[len(x)-1] - x[0])}, isFloor
 }
 
 // windowMinima returns the time and lag of the fastest anchor in each window,
-// counted from the first anchor's.
-func windowMinima(anchors []anchor, way Direction) (times, lags []float64) {
-	var own []anchor
-	for _, a := range anchors {
-		if a.way == way {
-			own = append(own, a)
-		}
-	}
+// counted from the first anchor's and less its transmission.
+func windowMinima(own []anchor, way Direction, perByte float64) (times, lags []float64) {
+	lag := func(a anchor) int64 { return a.lag - way.delay(int64(perByte*float64(a.length))) }
 	windows := min(mostWindows, len(own)/leastPerWindow)
-	if windows == 0 {
-		return nil, nil
-	}
 	first, width := own[0], (own[len(own)-1].time-own[0].time)/int64(windows)+1
 	for len(own) > 0 {
 		fastest, window := own[0], (own[0].time-first.time)/width
 		for ; len(own) > 0 && (own[0].time-first.time)/width == window; own = own[1:] {
-			if way.delay(own[0].lag) < way.delay(fastest.lag) {
+			if way.delay(lag(own[0])) < way.delay(lag(fastest)) {
 				fastest = own[0]
 			}
 		}
-		times, lags = append(times, float64(fastest.time-first.time)), append(lags, float64(fastest.lag-first.lag))
+		times, lags = append(times, float64(fastest.time-first.time)), append(lags, float64(lag(fastest)-first.lag))
 	}
 	return times, lags
 }
@@ -122,7 +163,7 @@ func windowMinima(anchors []anchor, way Direction) (times, lags []float64) {
 func (c *Clock) findDrift(anchors []anchor, tick int64) {
 	var best envelope
 	for _, way := range []Direction{Forward, Reverse} {
-		e, ok := fitEnvelope(anchors, way, tick)
+		e, ok := bestEnvelope(anchors, way, tick)
 		switch {
 		case !ok || saturated(anchors, way, tick):
 		case math.Abs(e.slope) <= e.resolution && 2*e.resolution < math.Abs(best.slope):

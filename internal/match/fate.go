@@ -29,6 +29,7 @@ type Passage struct {
 	Selected    bool // by the filter
 	Doubtful    bool // an identical packet waited at the same time
 	Reordered   bool // a packet that entered later left sooner
+	Emerged     bool // it was seen only as it left, so it went the other way
 	onLink      bool
 }
 
@@ -93,12 +94,20 @@ func (p *Pairs) Each(ctx context.Context, way Direction, visit func(Passage)) er
 		case passage.Time < p.from || passage.Time >= p.to:
 			return
 		case passage.Fate == Matched:
+		case f.reached[passage.destination] == 0 && f.emerged[passage.destination] > 0:
+			passage.Fate = Elsewhere
+			if other, entry := &p.flows[1-way], p.covers[1-way]; passage.Time-other.longest < entry.first || passage.Time-other.least > entry.last {
+				passage.Fate, passage.Emerged = Outside, true
+			}
 		case !f.bound(passage, scattered || inBurst):
 			passage.Fate = Elsewhere
+			if exit := p.covers[1-way]; !passage.onLink && (passage.Time+max(f.longest, 0) < exit.first || passage.Time > exit.last) {
+				passage.Fate, passage.Emerged = Outside, f.matched == 0
+			}
 		case !f.covered(passage.Time, p.covers[1-way]):
 			passage.Fate = Outside
 		}
-		if passage.Fate != Elsewhere {
+		if passage.Fate != Elsewhere && !passage.Emerged {
 			inBurst = passage.Fate == Lost
 		}
 		visit(passage)
@@ -125,7 +134,7 @@ func (f *flow) bound(p Passage, likely bool) bool {
 	if f.reached[p.destination] > 0 {
 		return true
 	}
-	return likely && !p.onLink && f.emerged[p.destination] == 0 && f.unreached[p.destination] <= rare
+	return likely && !p.onLink && f.unreached[p.destination] <= rare
 }
 
 // covered reports whether the other capture would have seen a packet that

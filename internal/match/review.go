@@ -25,7 +25,7 @@ func (m *matching) review(ctx context.Context) error {
 	case translated:
 		m.warn("delay-nat", "many more packets would match if addresses and ports were ignored; if the hop translates them, give --nat")
 	}
-	if reverse > 2*forward {
+	if 2*reverse > 3*forward {
 		m.warn("delay-mostly-reverse", "%s of the matched packets go from AFTER to BEFORE; the main results are for the others, so swap the two to study that direction",
 			human.Percent(float64(reverse)/float64(forward+reverse)))
 	}
