@@ -238,6 +238,15 @@ func TestDelayOfPacketsThatOnlyALongerAfterSaw(t *testing.T) {
 	}
 }
 
+func TestDelayOfALossAtTheVeryEnd(t *testing.T) {
+	packets := hopQueue(hopTraffic(17, 2000, 300), hopRate, hopBuffer, hopFixed)
+	for !math.IsNaN(packets[len(packets)-1].delay) {
+		packets = packets[:len(packets)-1]
+	}
+	h := hop{packets: packets}
+	h.check(t, h.measure(t, nil).Measured, 1e-8)
+}
+
 // Most windows have no packet that met an empty queue, and lengths vary freely.
 func TestDelayDriftUnderHeavyLoad(t *testing.T) {
 	for seed := range uint64(6) {

@@ -57,6 +57,7 @@ type flow struct {
 	reached, emerged, unreached tally
 
 	matched, reordered int
+	run, longestRun    int   // of unpaired packets since the last match, and between two
 	first, last        int64 // entries of matched packets
 	least, longest     int64 // delay
 }
@@ -72,6 +73,7 @@ func (p *Pairs) record(way Direction, w *waiter) {
 	if w.state == entered {
 		passage.Fate, passage.Delay, passage.Doubtful, passage.Reordered = Matched, w.delay, w.doubtful, w.reordered
 		f.matched++
+		f.run, f.longestRun = 0, max(f.longestRun, f.run)
 		f.first, f.last = min(f.first, w.time), w.time
 		f.least, f.longest = min(f.least, w.delay), max(f.longest, w.delay)
 		if w.reordered {
@@ -79,6 +81,9 @@ func (p *Pairs) record(way Direction, w *waiter) {
 		}
 	} else {
 		f.unreached.add(w.destination)
+		if f.matched > 0 && f.reached[w.destination] > 0 {
+			f.run++
+		}
 	}
 	f.passages.Add(passage)
 }
@@ -87,7 +92,10 @@ func (p *Pairs) record(way Direction, w *waiter) {
 // at its point of entry, in time order and within the chosen window.
 func (p *Pairs) Each(ctx context.Context, way Direction, visit func(Passage)) error {
 	f := &p.flows[way]
-	scattered, inBurst := f.scattered(), false
+	scattered, inBurst, exit := f.scattered(), false, p.covers[1-way]
+	if f.drained(p.covers[way], exit) {
+		exit.last = math.MaxInt64
+	}
 	return f.passages.Each(ctx, func(stored *Passage) {
 		passage := *stored
 		switch {
@@ -101,10 +109,10 @@ func (p *Pairs) Each(ctx context.Context, way Direction, visit func(Passage)) er
 			}
 		case !f.bound(passage, scattered || inBurst):
 			passage.Fate = Elsewhere
-			if exit := p.covers[1-way]; !passage.onLink && (passage.Time+max(f.longest, 0) < exit.first || passage.Time > exit.last) {
+			if !passage.onLink && (passage.Time+max(f.longest, 0) < exit.first || passage.Time > exit.last) {
 				passage.Fate, passage.Emerged = Outside, f.matched == 0
 			}
-		case !f.covered(passage.Time, p.covers[1-way]):
+		case !f.covered(passage.Time, exit):
 			passage.Fate = Outside
 		}
 		if passage.Fate != Elsewhere && !passage.Emerged {
@@ -135,6 +143,14 @@ func (f *flow) bound(p Passage, likely bool) bool {
 		return true
 	}
 	return likely && !p.onLink && f.unreached[p.destination] <= rare
+}
+
+// drained reports whether the capture at the exit ends because the queue ran
+// dry: it clearly outlasts the other, and no more packets are missing at the end
+// than one run of loss has taken before.
+func (f *flow) drained(entry, exit span) bool {
+	const gaps = 5 // captures stopped together end about one gap apart
+	return f.longestRun > 0 && f.run <= f.longestRun && exit.last-entry.last > gaps*((f.last-f.first)/int64(f.matched))
 }
 
 // covered reports whether the other capture would have seen a packet that
