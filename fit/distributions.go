@@ -16,7 +16,7 @@ type Goodness string
 const (
 	Fits      Goodness = "fits"
 	NoneFits  Goodness = "none-fits"
-	Constant  Goodness = "constant" // all values are equal
+	Constant  Goodness = "constant" // all gaps or all lengths are equal
 	NotFitted Goodness = "insufficient-data"
 )
 
@@ -65,7 +65,11 @@ func Distributions(values []float64, opt Options) Ranking {
 		sample = append(sample, math.Abs(values[picks.next])) // −0 would sort last
 	}
 	t := newTally(sample)
-	return rank("values", t, t.step(), false, 1)
+	r := rank("values", t, t.step(), false, 1)
+	if r.Verdict == Constant { // an answer for a trace's gaps or lengths, but here likely the wrong column
+		return unfitted(NotFitted, tally{}, 1, trace.Warningf("fit-constant", "every value is %g, so no distribution is fitted; check that it is the right column", t.values[0]))
+	}
+	return r
 }
 
 // step guesses the precision to which values were written.

@@ -202,3 +202,11 @@ func TestRadixSort(t *testing.T) {
 		}
 	})
 }
+
+func TestConstantSeriesIsInsufficient(t *testing.T) {
+	for _, value := range []float64{0, 0.1} {
+		if r := Distributions(slices.Repeat([]float64{value}, 1000), Options{}); r.Verdict != NotFitted || len(r.Warnings) != 1 {
+			t.Errorf("all %v: %s, warnings %v", value, r.Verdict, r.Warnings)
+		}
+	}
+}

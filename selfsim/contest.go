@@ -13,9 +13,12 @@ import (
 // would reject every model.
 const modelSlack = 0.03
 
+func (o octave) slackFreedom() float64 { return 1 / (1/o.freedom + modelSlack*modelSlack/2) }
+
 // A modelFit is the best of a family of models, each with white noise added.
 type modelFit struct {
 	parameter float64
+	mean      float64        // of the parameters, each weighing as its likelihood
 	plausible trace.Interval // the parameters that the data do not reject
 	deviance  float64
 	adequate  bool    // whether it fits as a true model would
@@ -29,7 +32,7 @@ type modelFit struct {
 func deviance(octaves []octave, expected *shape, noise, weight float64) (deviance, factor float64) {
 	var total, ratios, logs float64
 	for _, o := range octaves {
-		freedom := 1 / (1/o.freedom + modelSlack*modelSlack/2)
+		freedom := o.slackFreedom()
 		ratio := o.variance / (noise + weight*expected[o.j]/expected[octaves[0].j])
 		total, ratios, logs = total+freedom, ratios+freedom*ratio, logs+freedom*math.Log(ratio)
 	}
@@ -57,13 +60,50 @@ func fitWithNoise(octaves []octave, models family) modelFit {
 			}
 		}
 	}
+	var total float64
 	for i, m := range models {
+		likelihood := math.Exp((best.deviance - deviances[i]) / 2)
+		best.mean, total = best.mean+likelihood*m.parameter, total+likelihood
 		if deviances[i] <= best.deviance+z95*z95 {
 			best.plausible = trace.Interval{Low: min(best.plausible.Low, m.parameter), High: max(best.plausible.High, m.parameter)}
 		}
 	}
+	best.mean /= total
 	best.adequate = distuv.ChiSquared{K: float64(max(1, len(octaves)-parameters))}.Survival(best.deviance) > significance
 	return best
+}
+
+// interval widens the plausible parameters around an estimate by a model's own error.
+func (f modelFit) interval(estimate, modelError float64) trace.Interval {
+	return trace.Interval{
+		Low:  estimate - math.Hypot(estimate-f.plausible.Low, modelError),
+		High: estimate + math.Hypot(f.plausible.High-estimate, modelError),
+	}
+}
+
+// near returns the members that are worth a full fit, judged by least squares
+// on relative errors, which takes no search.
+func (models family) near(octaves []octave) (kept family) {
+	const margin = 15 // in deviance; far more than the full fit gains on a good member
+	costs, least := make([]float64, len(models)), math.Inf(1)
+	for i := range models {
+		expected := &models[i].shape
+		var nn, ns, ss, n1, s1 float64 // the normal equations of noise × n + weight × s = 1
+		for _, o := range octaves {
+			w, n, s := o.slackFreedom(), 1/o.variance, expected[o.j]/expected[octaves[0].j]/o.variance
+			nn, ns, ss, n1, s1 = nn+w*n*n, ns+w*n*s, ss+w*s*s, n1+w*n, s1+w*s
+		}
+		costs[i], _ = deviance(octaves, expected, max(0, n1*ss-s1*ns), max(0, s1*nn-n1*ns))
+		if costs[i] < least {
+			least = costs[i]
+		}
+	}
+	for i, cost := range costs {
+		if cost <= least+margin {
+			kept = append(kept, models[i])
+		}
+	}
+	return kept
 }
 
 // A contest sets long memory against short memory on one range of octaves.

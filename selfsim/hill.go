@@ -81,11 +81,16 @@ func (t ladder) bestThreshold() (best int, ok bool) {
 	if len(t.cuts) >= fewestSteps && !t.cuts[0].coarse && t.distance(0)*math.Sqrt(float64(len(t.sorted))) < passes {
 		return 0, true
 	}
-	least := math.Inf(1)
-	for i := 0; i+fewestSteps <= len(t.cuts) && t.cuts[i].above >= fewestInTail; i++ {
-		distance := t.distance(i)
+	// Likewise, the search ends a little above the first cut that fits well.
+	const fitsWell, searched = 1.1, 0.6
+	least, fewest := math.Inf(1), fewestInTail
+	for i := 0; i+fewestSteps <= len(t.cuts) && t.cuts[i].above >= fewest; i++ {
+		distance, above := t.distance(i), float64(t.cuts[i].above)
 		if t.cuts[i].coarse {
 			distance++
+		}
+		if distance*math.Sqrt(above) < fitsWell {
+			fewest = max(fewest, int(searched*above))
 		}
 		if alpha := t.hill(i); distance < least && alpha > 0 && !notFinite(alpha) {
 			best, least, ok = i, distance, true

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
+	"github.com/traceq/traceq/estimate"
 	"github.com/traceq/traceq/selfsim"
 	"github.com/traceq/traceq/synth"
 	"github.com/traceq/traceq/trace"
@@ -96,6 +97,25 @@ func TestCauses(t *testing.T) {
 		r := selfsim.Hurst(c.series, selfsim.Options{})
 		if r.Verdict != selfsim.NonStationary || r.Cause != c.want || hasWarning(r.Warnings, "running-sum") != (c.want == selfsim.RunningSum) {
 			t.Errorf("%s: %s, cause %q, warnings %v", name, r.Verdict, r.Cause, r.Warnings)
+		}
+	}
+}
+
+// The hump at the shortest period passes for short memory, and the slope after it is too steep.
+func TestOnOffSourcesAreLongRange(t *testing.T) {
+	const packets, bins = 200_000, 1 << 16
+	for seed := range uint64(4) {
+		s, err := synth.Traffic{Arrivals: synth.OnOff{Sources: 30, OnShare: 0.5, BurstPackets: 25}, Packets: packets, Seed: seed}.Store(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer s.Close()
+		counts, err := estimate.CountPerBin(t.Context(), s, estimate.BinWidth(s, bins))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r := selfsim.Hurst(counts.Packets, selfsim.Options{Events: packets}); r.Verdict != selfsim.LongRange || !r.CI95.Contains(0.8) || math.Abs(r.H-0.8) > 0.08 {
+			t.Errorf("seed %d: %s, H = %.2f %.2f", seed, r.Verdict, r.H, r.CI95)
 		}
 	}
 }

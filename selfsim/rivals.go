@@ -3,6 +3,7 @@ package selfsim
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -63,6 +64,16 @@ func (c cells) logChances(law tailLaw) []float64 {
 }
 
 func (c cells) cost(law tailLaw) float64 { return -stat.Mean(c.logChances(law), c.counts) }
+
+// fitChance returns how often a true law with so many fitted parameters fits worse.
+func (c cells) fitChance(law tailLaw, parameters int) float64 {
+	var deviance float64
+	total := floats.Sum(c.counts)
+	for k, log := range c.logChances(law) {
+		deviance += 2 * c.counts[k] * (math.Log(c.counts[k]/total) - log)
+	}
+	return distuv.ChiSquared{K: float64(max(1, len(c.counts)-parameters))}.Survival(max(0, deviance))
+}
 
 // best returns the likeliest of the laws with a parameter between low and high.
 func (c cells) best(low, high float64, laws func(parameter float64) tailLaw) tailLaw {
@@ -146,10 +157,5 @@ func (t ladder) isLognormal(i int) bool {
 	c := t.cellsAbove(i)
 	lognormal := c.lognormal()
 	bent := c.best(-6, 6, func(logShift float64) tailLaw { return c.shiftedPowerLaw(math.Exp(logShift), heavyAlpha) })
-	var deviance float64
-	for k, log := range c.logChances(lognormal) {
-		deviance += 2 * c.counts[k] * (math.Log(c.counts[k]/float64(t.cuts[i].above)) - log)
-	}
-	fits := distuv.ChiSquared{K: float64(max(1, len(c.counts)-parameters))}.Survival(max(0, deviance)) > significance
-	return fits && c.compare(bent, lognormal, "lognormal").Favours == "lognormal"
+	return c.fitChance(lognormal, parameters) > significance && c.compare(bent, lognormal, "lognormal").Favours == "lognormal"
 }

@@ -109,11 +109,7 @@ func (e evidence) aboveNoise(plain scaling) scaling {
 	if !long.adequate || e.wide.pure-long.deviance < decisive || long.parameter >= 1 {
 		return plain
 	}
-	plain.h = long.parameter
-	plain.ci95 = trace.Interval{
-		Low:  plain.h - math.Hypot(plain.h-long.plausible.Low, plain.modelError),
-		High: plain.h + math.Hypot(long.plausible.High-plain.h, plain.modelError),
-	}
+	plain.h, plain.ci95 = long.parameter, long.interval(long.parameter, plain.modelError)
 	plain.scales = scalesOf(from(e.all, min(max(long.emerges, e.start), e.lastStart())))
 	return plain
 }

@@ -3,6 +3,8 @@ package selfsim
 import (
 	"math"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -31,21 +33,27 @@ func detailGain(j int, f float64) float64 {
 // shapeOf integrates a spectral density through the filters of the first
 // octaves. Each filter passes next to nothing outside eight octaves around its
 // own.
-func shapeOf(octaves int, density func(f float64) float64) (expected shape) {
-	grid := quadrature()
-	densities := make([]float64, grid[octaves].first+len(grid[octaves].weights))
+func shapeOf(octaves int, density func(f float64) float64) shape {
+	last := quadrature()[octaves]
+	densities := make([]float64, last.first+len(last.weights))
 	for i := range densities {
 		densities[i] = density(gridFrequency(i))
 	}
-	for j := 1; j <= octaves; j++ {
-		for i, weight := range grid[j].weights {
-			expected[j] += weight * densities[grid[j].first+i]
-		}
+	return shapeOnGrid(octaves, densities)
+}
+
+// shapeOnGrid is shapeOf for the densities at each gridFrequency.
+func shapeOnGrid(octaves int, densities []float64) (expected shape) {
+	for j, filter := range quadrature()[1 : octaves+1] {
+		expected[j+1] = floats.Dot(filter.weights, densities[filter.first:][:len(filter.weights)])
 	}
 	return expected
 }
 
-const gridPerOctave = 8
+const (
+	gridPerOctave = 8
+	gridSize      = (mostOctaves + 4) * gridPerOctave
+)
 
 func gridFrequency(i int) float64 { return math.Exp2(-1 - (float64(i)+0.5)/gridPerOctave) }
 

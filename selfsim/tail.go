@@ -32,7 +32,8 @@ type TailResult struct {
 	Verdict Verdict `json:"verdict"`
 	Reason  string  `json:"reason"` // for people; the wording may change
 	// Alpha is Hill's estimate above XMin. Any data give one; it is a tail
-	// index only if they follow a power law.
+	// index only if they follow a power law. If all values follow a heavy one
+	// that is shifted, it is that law's index.
 	Alpha       float64        `json:"alpha"`
 	CI95        trace.Interval `json:"ci95"`
 	XMin        float64        `json:"xmin"`
@@ -119,6 +120,7 @@ func (r *TailResult) judge(t ladder, best int) {
 		}
 		return
 	}
+	r.allowForShift(t)
 	r.Verdict, r.Mean, r.Variance = Heavy, moment(r.CI95, 1), moment(r.CI95, 2)
 	r.Reason = "a power law holds over " + human.Fixed(math.Log10(t.largest(1))-math.Log10(r.XMin), 1) + " decades"
 	if 1 < r.Alpha && r.Alpha < 2 {

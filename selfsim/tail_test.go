@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"github.com/traceq/traceq/selfsim"
@@ -26,6 +27,16 @@ func TestAlphaIsHillsEstimate(t *testing.T) {
 	}
 	if int(count) != r.TailValues || math.Abs(count/logs-r.Alpha) > 1e-9 {
 		t.Errorf("α = %v on %d values, want %v on %v", r.Alpha, r.TailValues, count/logs, count)
+	}
+}
+
+func TestShiftedParetoKeepsItsAlpha(t *testing.T) {
+	for _, shift := range []float64{-1, 3} {
+		values := pareto(100_000, 1.5)
+		floats.AddConst(shift, values)
+		if r := selfsim.Tail(values); r.Verdict != selfsim.Heavy || math.Abs(r.Alpha-1.5) > 0.04 || !r.CI95.Contains(1.5) {
+			t.Errorf("shifted by %v: %s (%s), α = %.3f %.3f", shift, r.Verdict, r.Reason, r.Alpha, r.CI95)
+		}
 	}
 }
 

@@ -10,6 +10,8 @@ const (
 	// decisive is a lead in deviance that the wrong model gets at most once in
 	// a hundred times: Φ(−√6).
 	decisive = 6
+	// finerOctaves below the coarse ones still show the shape of bursts.
+	finerOctaves = 3
 )
 
 type finding struct {
@@ -29,7 +31,7 @@ type evidence struct {
 // judge gives the verdict on a logscale diagram. Long-range dependence is what
 // remains when every simpler explanation has failed.
 func (s *sample) judge(octaves []octave, cycle *Cycle) finding {
-	const standstill, mostCycles, finerOctaves, allCycle = 0.25, 512, 3, 0.999
+	const standstill, mostCycles, allCycle = 0.25, 512, 0.999
 	e := evidence{sample: s, all: octaves, trimmed: withoutJumps(octaves), start: octaveOf(max(s.finest, s.scaleOf(coarseBlocks)))}
 	slowCycle := cycle != nil && cycle.Period*mostCycles >= float64(len(s.x)*s.merged)
 	if len(from(octaves, e.start)) < 3 {
@@ -78,7 +80,9 @@ func (s *sample) judgeDeterministic(slowCycle bool) finding {
 
 func (e evidence) judgeMemory() finding {
 	plain, robust := e.fit(e.all, 1), e.fit(e.trimmed, 1)
-	if bursts, ok := e.shortMemoryFit(); ok && (!plain.lacksMemory() || bursts.plausible.Low > 1) {
+	sources, likeSources := e.fitSources(plain)
+	areSources := likeSources && sources.adequate
+	if bursts, ok := e.shortMemoryFit(); ok && !areSources && (!plain.lacksMemory() || bursts.plausible.Low > 1) {
 		if f, ok := e.judgeBursts(bursts); ok {
 			return f
 		}
@@ -86,6 +90,8 @@ func (e evidence) judgeMemory() finding {
 	switch {
 	case e.drifts(fitSlope(from(e.trimmed, plain.start))) && e.drifts(fitSlope(from(e.trimmed, e.start))), plain.ci95.Low > 1 && plain.h > steepH:
 		return finding{NonStationary, e.driftCause(), e.underDrift()}
+	case areSources && sources.plausible.Low > weakH && robust.h > weakH, likeSources && e.events > 0 && e.persists(plain, robust):
+		return finding{LongRange, "", plain.withSources(sources)}
 	case e.persists(plain, robust):
 		return finding{LongRange, "", e.longRangeH(plain)}
 	case plain.lacksMemory():
@@ -128,8 +134,12 @@ func (e evidence) judgeBursts(bursts modelFit) (finding, bool) {
 // coefficients and at the coarsest scales too, and owes nothing to short memory.
 func (e evidence) persists(plain, robust scaling) bool {
 	coarsest := fitSlope(from(e.all, min(e.start+2, e.lastStart())))
-	return plain.h > weakH && plain.h <= steepH && plain.ci95.Low > 0.5 &&
-		robust.h > weakH && robust.ci95.Low > 0.5 &&
+	// Noise pulls a slope towards 0.5, and trimming can bend the coarsest
+	// octaves, so the intervals need not decide if the whole diagram does.
+	evident := e.wide.long.adequate && e.wide.lead() > 3*decisive && e.wide.long.plausible.Low > weakH &&
+		fitSlope(from(e.trimmed, e.start)).h > weakH
+	return plain.h > weakH && plain.h <= steepH &&
+		(evident || plain.ci95.Low > 0.5 && robust.h > weakH && robust.ci95.Low > 0.5) &&
 		coarsest.h > min(0.6, plain.h-3*coarsest.stdErr) &&
 		(e.wide.lead() > 0 || !e.wide.short.adequate)
 }

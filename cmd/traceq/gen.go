@@ -35,7 +35,9 @@ func genCommand() *cobra.Command {
   FILE      look-alike traffic from a model saved by traceq fit --save
 
 The format follows the name: .csv, .pcap, .pcapng, or else "time length" lines,
-with .gz to compress. Captures hold UDP between addresses reserved for tests.`,
+with .gz to compress. Captures hold UDP between addresses reserved for tests.
+Exponential lengths, the default for poisson, keep to no MTU, and a few are too
+short for UDP; for ordinary Ethernet frames, give --length-distribution mix.`,
 		Example: `  traceq gen poisson --packets 100000 --arrival-rate 500 -o poisson.txt
   traceq gen onoff --duration 10m --hurst 0.85 --flows 200 -o bursty.pcapng
   traceq gen fgn --series 65536 --hurst 0.7 | traceq hurst --series -

@@ -35,6 +35,11 @@ var hurstPacketCases = []hurstCase{
 		shortest := d.between("shortest", 0.5, 16)
 		return d.switched(int(d.between("sources", 5, 50)), func() float64 { return shortest * tailPareto(1.4)(d) })
 	}},
+	{"Pareto on/off with long periods, H = 0.8", selfsim.LongRange, 0.8, func(d *hurstDraw) []float64 {
+		shortest := d.between("shortest", 16, 64)
+		on := d.switched(int(d.between("sources", 10, 50)), func() float64 { return shortest * tailPareto(1.4)(d) })
+		return d.poissonAround(func(t float64) float64 { return on[int(t*hurstBins)] - 1 })
+	}},
 	{"Poisson", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 { return d.counted(synth.Poisson{}) }},
 	{"Batches", selfsim.ShortRange, 0.5, func(d *hurstDraw) []float64 {
 		return d.counted(synth.Batches{MeanSize: d.between("size", 2, 50)})

@@ -29,9 +29,9 @@ var tailCases = []tailCase{
 	{"Pareto 1.5", 1.5, 0.05, tailPareto(1.5)},
 	{"Pareto 1.7", 1.7, 0.05, tailPareto(1.7)},
 	{"Pareto 1.4, rounded to whole numbers", 1.4, 0.15, func(d *hurstDraw) float64 { return math.Round(tailPareto(1.4)(d)) }},
-	{"Pareto 1.4, rounded down", 1.4, 0.15, func(d *hurstDraw) float64 { return math.Floor(tailPareto(1.4)(d)) }},
-	{"Pareto 1.4, shifted to start at 0", 1.4, 0.2, func(d *hurstDraw) float64 { return tailPareto(1.4)(d) - 1 }},
-	{"Pareto 1.4 above a lognormal body", 1.4, 0.15, func(d *hurstDraw) float64 {
+	{"Pareto 1.4, rounded down", 1.4, 0.1, func(d *hurstDraw) float64 { return math.Floor(tailPareto(1.4)(d)) }},
+	{"Pareto 1.4, shifted to start at 0", 1.4, 0.05, func(d *hurstDraw) float64 { return tailPareto(1.4)(d) - 1 }},
+	{"Pareto 1.4 above a lognormal body", 1.4, 0.05, func(d *hurstDraw) float64 {
 		if x := tailLognormal(1)(d); x < 4 {
 			return x
 		}
