@@ -91,7 +91,10 @@ func (e evidence) judgeMemory() finding {
 	case e.drifts(fitSlope(from(e.trimmed, plain.start))) && e.drifts(fitSlope(from(e.trimmed, e.start))), plain.ci95.Low > 1 && plain.h > steepH:
 		return finding{NonStationary, e.driftCause(), e.underDrift()}
 	case areSources && sources.plausible.Low > weakH && robust.h > weakH, likeSources && e.events > 0 && e.persists(plain, robust):
-		return finding{LongRange, "", plain.withSources(sources)}
+		if sources.mean < plain.h {
+			return finding{LongRange, "", plain.withSources(sources)}
+		}
+		return finding{LongRange, "", e.longRangeH(plain)}
 	case e.persists(plain, robust):
 		return finding{LongRange, "", e.longRangeH(plain)}
 	case plain.lacksMemory():
