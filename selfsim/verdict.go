@@ -91,7 +91,9 @@ func (e evidence) judgeMemory() finding {
 	case e.drifts(fitSlope(from(e.trimmed, plain.start))) && e.drifts(fitSlope(from(e.trimmed, e.start))), plain.ci95.Low > 1 && plain.h > steepH:
 		return finding{NonStationary, e.driftCause(), e.underDrift()}
 	case areSources && sources.plausible.Low > weakH && robust.h > weakH, likeSources && e.events > 0 && e.persists(plain, robust):
-		if sources.mean < plain.h {
+		// The model may raise H only where the hump, which flattens the slope, is unmistakable.
+		humped := areSources && e.wide.long.deviance-sources.deviance > 5*decisive
+		if humped || sources.mean < plain.h {
 			return finding{LongRange, "", plain.withSources(sources)}
 		}
 		return finding{LongRange, "", e.longRangeH(plain)}
