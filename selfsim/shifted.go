@@ -11,7 +11,7 @@ func (r *TailResult) allowForShift(t ladder) {
 		i := max(1, t.cutNear(count)) // the lowest cut has no continuity correction
 		// The shift costs a factor of 1 + α in the standard error.
 		above := float64(t.cuts[i].above)
-		if above < math.Pow(1+r.Alpha, 2)*float64(r.TailValues)/2 {
+		if above < (1+r.Alpha)*(1+r.Alpha)*float64(r.TailValues)/2 {
 			return
 		}
 		if alpha, fits := t.cellsAbove(i).shiftedAlpha(); fits && alpha < heavyAlpha {
