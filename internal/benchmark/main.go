@@ -6,7 +6,7 @@
 //
 //	go run ./internal/benchmark
 //
-// It needs capinfos, gzip, Python with numpy, and 5 GB in the temporary folder.
+// It needs capinfos, gzip, Python with numpy, and 15 GB in the temporary folder.
 package main
 
 import (
@@ -26,23 +26,31 @@ import (
 // A race is a command of traceq's, the peer that it is held against, and the
 // ratio that it should stay under.
 type race struct {
-	name         string
-	ours, theirs command
-	target       float64
+	name   string
+	ours   command
+	theirs peer
+	target float64
+}
+
+type peer struct {
+	name string
+	command
 }
 
 func races(python string) []race {
-	capinfos := func(file string) command { return command{args: []string{"capinfos", "-cdu", file}} }
-	peer := capinfos("large.pcap")
+	other := func(name string, args ...string) peer { return peer{name, command{args: args}} }
+	capinfos := func(file string) peer { return other("capinfos -cdu", "capinfos", "-cdu", file) }
+	count, analyze := capinfos("large.pcap"), traceq("analyze", "large.pcap")
 	return []race{
-		{"`summary`, pcap", traceq("summary", "large.pcap"), peer, 0.25},
+		{"`summary`, pcap", traceq("summary", "large.pcap"), count, 0.25},
 		{"`summary`, pcapng", traceq("summary", "large.pcapng"), capinfos("large.pcapng"), 0.25},
-		{"`analyze`", traceq("analyze", "large.pcap"), peer, 1.5},
-		{"`report`", traceq("report", "large.pcap", "-o", "large-report"), peer, 3},
-		{"`size --p99-delay 10ms`", traceq("size", "large.pcap", "--p99-delay", "10ms"), peer, 1.5},
-		{"`report`, 100,000 packets", traceq("report", "small.pcap", "-o", "small-report"), peer, 1.5},
-		{"`summary`, gzipped", traceq("summary", "large.pcap.gz"), command{args: []string{"gzip", "-dc", "large.pcap.gz"}}, 1},
-		{"`summary`, text", traceq("summary", "large.txt"), command{args: []string{python, "-c", "import numpy; numpy.loadtxt('large.txt')"}}, 0.33},
+		{"`analyze`", analyze, count, 1.5},
+		{"`report`", traceq("report", "large.pcap", "-o", "large-report"), count, 3},
+		{"`size --p99-delay 10ms`", traceq("size", "large.pcap", "--p99-delay", "10ms"), count, 1.5},
+		{"`report`, 100,000 packets", traceq("report", "small.pcap", "-o", "small-report"), count, 1.5},
+		{"`summary`, gzipped", traceq("summary", "large.pcap.gz"), other("gzip -dc", "gzip", "-dc", "large.pcap.gz"), 1},
+		{"`summary`, text", traceq("summary", "large.txt"), other("numpy.loadtxt", python, "-c", "import numpy; numpy.loadtxt('large.txt')"), 0.33},
+		{"`analyze`, ten times the packets", traceq("analyze", "huge.pcap"), peer{"traceq analyze", analyze}, 11},
 	}
 }
 
@@ -100,7 +108,7 @@ func (b bench) runRace(r race) error {
 	var ours, theirs []time.Duration
 	var peak int64
 	for round := range b.rounds + 1 {
-		peer, err := r.theirs.measure()
+		other, err := r.theirs.measure()
 		if err != nil {
 			return err
 		}
@@ -109,14 +117,10 @@ func (b bench) runRace(r race) error {
 			return err
 		}
 		if round > 0 { // the first fills the page cache
-			ours, theirs, peak = append(ours, own.wall), append(theirs, peer.wall), max(peak, own.peakBytes)
+			ours, theirs, peak = append(ours, own.wall), append(theirs, other.wall), max(peak, own.peakBytes)
 		}
 	}
-	peerName := r.theirs.args[0] + " " + r.theirs.args[1]
-	if r.theirs.args[1] == "-c" {
-		peerName = "numpy.loadtxt"
-	}
-	fmt.Printf("| %s | %.2f s | `%s` | %.2f s | %.2f | %v | %d MiB |\n", r.name, median(ours), peerName, median(theirs), median(ours)/median(theirs), r.target, peak>>20)
+	fmt.Printf("| %s | %.2f s | `%s` | %.2f s | %.2f | %v | %d MiB |\n", r.name, median(ours), r.theirs.name, median(theirs), median(ours)/median(theirs), r.target, peak>>20)
 	return nil
 }
 
@@ -140,6 +144,7 @@ func (b bench) makeInputs() error {
 		"large.pcapng":  traffic(b.packets, flows, "large.pcapng"),
 		"large.pcap.gz": traffic(b.packets, flows, "large.pcap.gz"),
 		"large.txt":     traffic(b.packets, 0, "large.txt"),
+		"huge.pcap":     traffic(10*b.packets, flows, "huge.pcap"),
 		"small.pcap":    traffic(100_000, flows, "small.pcap"),
 	} {
 		if _, err := os.Stat(file); err != nil {
