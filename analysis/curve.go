@@ -1,7 +1,10 @@
 package analysis
 
 import (
+	"cmp"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/queue/replay"
@@ -68,12 +71,14 @@ func curveReplaysStage(r *run) (delayCurve, []trace.Warning, error) {
 	if r.linkRate > 0 {
 		utilizations, rates = append(utilizations, r.link.BitRate()/float64(r.linkRate)), append(rates, r.linkRate)
 	}
+	var basis *modelBasis
+	var measuring errgroup.Group
+	measuring.Go(func() (err error) {
+		basis, err = newModelBasis(r)
+		return err
+	})
 	replays, err := replay.Curve(r.ctx, r.link, rates)
-	if err != nil {
-		return delayCurve{}, nil, err
-	}
-	basis, err := newModelBasis(r)
-	if err != nil {
+	if err := cmp.Or(err, measuring.Wait()); err != nil {
 		return delayCurve{}, nil, err
 	}
 	points := make([]CurvePoint, len(rates))

@@ -105,7 +105,9 @@ func flowSessions(t *testing.T, sessions, group int) *Flows {
 	send := func(at float64, length uint32, key trace.FlowKey) {
 		if 0 <= at && at < end {
 			b.Times, b.Lengths = append(b.Times, int64(at*1e9)), append(b.Lengths, length)
-			b.Flows = append(b.Flows, table.Number(packet.Ethernet, packettest.Plain(key), length))
+			var tuple packet.Tuple
+			new(flowtable.Reader).Read(packet.Ethernet, packettest.Plain(key), &tuple)
+			b.Flows = append(b.Flows, table.Number(&tuple, length))
 		}
 	}
 	server := netip.MustParseAddrPort("192.0.2.1:443")

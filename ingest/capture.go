@@ -2,19 +2,16 @@ package ingest
 
 import (
 	"github.com/traceq/traceq/internal/capture"
-	"github.com/traceq/traceq/internal/flowtable"
 	"github.com/traceq/traceq/internal/input"
-	"github.com/traceq/traceq/internal/packet"
 	"github.com/traceq/traceq/trace"
 )
 
 type captureReader struct {
 	*session
-	name    string
-	format  string
-	reader  *capture.Reader
-	numbers []uint32
-	marks   []bool
+	name   string
+	format string
+	reader *capture.Reader
+	marks  []bool
 }
 
 func (s *session) newCaptureReader(in *input.Input, format capture.Format) fileReader {
@@ -22,29 +19,19 @@ func (s *session) newCaptureReader(in *input.Input, format capture.Format) fileR
 	return &captureReader{session: s, name: in.Name, format: format.Name, reader: capture.NewReader(in, format, selection)}
 }
 
-func (c *captureReader) next() (trace.Batch, error) {
+func (c *captureReader) next() (packets, error) {
 	frames, err := c.reader.Next()
 	if err != nil {
-		return trace.Batch{}, err
+		return packets{}, err
 	}
-	batch := frames.Batch()
+	next := packets{Batch: frames.Batch()}
 	if c.Flows {
-		batch.Flows = c.flowNumbers(frames)
+		next.frames = frames
 	}
 	if c.mark != nil {
-		batch.Marks, err = c.marked(frames)
+		next.Marks, err = c.marked(frames)
 	}
-	return batch, err
-}
-
-func (c *captureReader) flowNumbers(frames *capture.Frames) []uint32 {
-	if c.flows == nil {
-		c.flows = flowtable.New()
-	}
-	c.numbers = c.flows.AppendNumbers(c.numbers[:0], frames.Batch().Lengths, func(i int) (packet.LinkType, []byte) {
-		return frames.Interface(i).LinkType, frames.Data(i)
-	})
-	return c.numbers
+	return next, err
 }
 
 func (c *captureReader) marked(frames *capture.Frames) ([]bool, error) {

@@ -63,9 +63,9 @@ func (s *session) build(ctx context.Context, paths []string) (*trace.Store, erro
 		if p != nil {
 			p.nextFile()
 		}
-		err := s.read(ctx, path, func(b trace.Batch) error {
+		err := s.read(ctx, path, func(b packets) error {
 			if p == nil {
-				p, first = s.startPacker(b.Columns(), len(paths)), path
+				p, first = s.startPacker(b.columns(), len(paths)), path
 			}
 			if (p.columns^b.Columns())&trace.Lengths != 0 {
 				return &trace.InputError{File: input.Name(path),
@@ -83,7 +83,7 @@ func (s *session) build(ctx context.Context, paths []string) (*trace.Store, erro
 		p.discard()
 		return nil, err
 	}
-	store, err := p.finish(ctx, s.source())
+	store, err := p.finish(ctx, s.source)
 	if errors.Is(err, trace.ErrSpan) {
 		err = &trace.InputError{File: s.name(), Err: err}
 	}
@@ -94,7 +94,7 @@ func (s *session) startPacker(columns trace.Columns, files int) *packer {
 	if s.Flows && files > 1 { // a later file may have headers
 		columns |= trace.Flows
 	}
-	return newPacker(trace.BuilderOptions{Columns: columns, MemoryBudget: s.MemoryBudget, TempDir: s.TempDir})
+	return newPacker(trace.BuilderOptions{Columns: columns, MemoryBudget: s.MemoryBudget, TempDir: s.TempDir}, s.flows)
 }
 
 // trim applies the window exactly, now that the earliest packet is known.

@@ -3,6 +3,8 @@ package ingest
 import (
 	"context"
 
+	"github.com/traceq/traceq/internal/flowtable"
+	"github.com/traceq/traceq/internal/packet"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -14,29 +16,42 @@ const (
 	handOverBatches = 8
 )
 
-// A packer builds the store on another core while the next packets are read.
+// A packer numbers the flows and builds the store on another core, while the
+// next packets are read.
 type packer struct {
 	columns trace.Columns
+	tuples  flowtable.Reader
+	flows   *flowtable.Table // like the builder, run's own until stopped is closed
 	builder *trace.Builder
 	filling parcel
 	full    chan parcel
-	free    chan trace.Batch
+	free    chan parcel
 	stopped chan struct{}
 	err     error // may be read once stopped is closed
 }
 
 type parcel struct {
 	trace.Batch
+	tuples   []packet.Tuple // from which run fills Flows
 	endsFile bool
 }
 
-func newPacker(opt trace.BuilderOptions) *packer {
+func newParcel(columns trace.Columns) parcel {
+	p := parcel{Batch: trace.NewBatch(columns, handOverPackets)}
+	if p.Flows != nil {
+		p.tuples = make([]packet.Tuple, 0, handOverPackets)
+	}
+	return p
+}
+
+func newPacker(opt trace.BuilderOptions, flows *flowtable.Table) *packer {
 	p := &packer{
 		columns: opt.Columns,
 		builder: trace.NewBuilder(opt),
-		filling: parcel{Batch: trace.NewBatch(opt.Columns, handOverPackets)},
+		flows:   flows,
+		filling: newParcel(opt.Columns),
 		full:    make(chan parcel, handOverBatches),
-		free:    make(chan trace.Batch, handOverBatches+2),
+		free:    make(chan parcel, handOverBatches+2),
 		stopped: make(chan struct{}),
 	}
 	go p.run()
@@ -46,30 +61,32 @@ func newPacker(opt trace.BuilderOptions) *packer {
 func (p *packer) run() {
 	defer close(p.stopped)
 	for next := range p.full {
+		if next.Flows != nil {
+			next.Flows = p.flows.AppendNumbers(next.Flows, next.tuples, next.Lengths)
+		}
 		if p.err = p.builder.Append(next.Batch); p.err != nil {
 			return
 		}
 		if next.endsFile {
 			p.builder.NextSource()
 		}
-		p.free <- next.Slice(0, 0)
+		p.free <- parcel{Batch: next.Slice(0, 0), tuples: next.tuples[:0]}
 	}
 }
 
-// add copies b. Packets without a flow number get 0.
-func (p *packer) add(b trace.Batch) error {
-	for b.Len() > 0 {
+// add copies b. Packets without headers get flow 0.
+func (p *packer) add(b packets) error {
+	for first := 0; first < b.Len(); {
 		to := &p.filling
-		n := min(b.Len(), handOverPackets-to.Len())
-		part := b.Slice(0, n)
+		n := min(b.Len()-first, handOverPackets-to.Len())
+		part := b.Slice(first, first+n)
 		to.Times = append(to.Times, part.Times...)
 		to.Lengths = append(to.Lengths, part.Lengths...)
 		to.Marks = append(to.Marks, part.Marks...)
-		if to.Flows != nil && part.Flows == nil {
-			to.Flows = append(to.Flows, make([]uint32, n)...)
+		if to.Flows != nil {
+			to.tuples = b.appendTuples(to.tuples, &p.tuples, first, n)
 		}
-		to.Flows = append(to.Flows, part.Flows...)
-		if b = b.Slice(n, b.Len()); to.Len() == handOverPackets && !p.send() {
+		if first += n; to.Len() == handOverPackets && !p.send() {
 			return p.err
 		}
 	}
@@ -85,10 +102,9 @@ func (p *packer) send() bool {
 		sent = false
 	}
 	select {
-	case batch := <-p.free:
-		p.filling = parcel{Batch: batch}
+	case p.filling = <-p.free:
 	default:
-		p.filling = parcel{Batch: trace.NewBatch(p.columns, handOverPackets)}
+		p.filling = newParcel(p.columns)
 	}
 	return sent
 }
@@ -111,13 +127,15 @@ func (p *packer) discard() {
 	}
 }
 
-func (p *packer) finish(ctx context.Context, source trace.Source) (*trace.Store, error) {
+// finish asks for the source only when the flow table is complete.
+func (p *packer) finish(ctx context.Context, describe func() trace.Source) (*trace.Store, error) {
 	p.send()
 	p.stop()
 	if p.err != nil {
 		p.builder.Discard()
 		return nil, p.err
 	}
+	source := describe()
 	if source.Flows == nil {
 		p.builder.Drop(trace.Flows)
 	}

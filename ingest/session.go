@@ -17,7 +17,7 @@ import (
 // A fileReader yields the selected packets of one file, of any format.
 type fileReader interface {
 	// next returns one or more packets, valid until the next call, or io.EOF.
-	next() (trace.Batch, error)
+	next() (packets, error)
 	// findings returns what has been learned of the file so far.
 	findings() findings
 }
@@ -28,7 +28,7 @@ type session struct {
 	live        bool
 	done, total int64 // bytes, for progress
 	files       []findings
-	flows       *flowtable.Table // nil until a capture needs it
+	flows       *flowtable.Table // nil unless flows are wanted
 }
 
 func newSession(paths []string, opt Options) (*session, error) {
@@ -40,6 +40,9 @@ func newSession(paths []string, opt Options) (*session, error) {
 		return nil, errors.New("no trace was named")
 	}
 	s := &session{plan: p}
+	if opt.Flows {
+		s.flows = flowtable.New()
+	}
 	if opt.Progress != nil {
 		s.total = input.TotalSize(paths, opt.Stdin)
 	}
@@ -56,7 +59,7 @@ func (s *session) open(ctx context.Context, path string) (*input.Input, error) {
 
 // read hands one file's packets to visit, and notes its findings even if it
 // is stopped on the way.
-func (s *session) read(ctx context.Context, path string, visit func(trace.Batch) error) error {
+func (s *session) read(ctx context.Context, path string, visit func(packets) error) error {
 	in, err := s.open(ctx, path)
 	if err != nil {
 		return err
@@ -79,7 +82,7 @@ func (s *session) read(ctx context.Context, path string, visit func(trace.Batch)
 	return work()
 }
 
-func drain(in *input.Input, reader fileReader, visit func(trace.Batch) error) error {
+func drain(in *input.Input, reader fileReader, visit func(packets) error) error {
 	for {
 		batch, err := reader.next()
 		if errors.Is(err, io.EOF) {

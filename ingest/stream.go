@@ -3,6 +3,8 @@ package ingest
 import (
 	"context"
 
+	"github.com/traceq/traceq/internal/flowtable"
+	"github.com/traceq/traceq/internal/packet"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -19,7 +21,18 @@ func Stream(ctx context.Context, path string, opt Options, visit func(trace.Batc
 		return trace.Source{}, err
 	}
 	s.live = true
-	if err = s.read(ctx, path, visit); err == nil {
+	var reader flowtable.Reader
+	var tuples []packet.Tuple
+	var numbers []uint32
+	err = s.read(ctx, path, func(p packets) error {
+		if p.frames != nil {
+			tuples = p.appendTuples(tuples[:0], &reader, 0, p.Len())
+			numbers = s.flows.AppendNumbers(numbers[:0], tuples, p.Lengths)
+			p.Flows = numbers
+		}
+		return visit(p.Batch)
+	})
+	if err == nil {
 		err = s.checkSelected()
 	}
 	return s.source(), err

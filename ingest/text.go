@@ -30,17 +30,17 @@ func (s *session) newTextReader(in *input.Input) (fileReader, error) {
 	return &textReader{session: s, name: in.Name, reader: reader, batch: trace.NewBatch(trace.Lengths, handOverPackets)}, nil
 }
 
-func (t *textReader) next() (trace.Batch, error) {
+func (t *textReader) next() (packets, error) {
 	for {
 		if err := t.reader.Read(&t.batch); err != nil {
-			return trace.Batch{}, err
+			return packets{}, err
 		}
 		batch := t.inWindow(t.batch)
 		if batch.Lengths == nil && t.Length != 0 {
 			batch.Lengths = t.oneLength(batch.Len())
 		}
 		if batch.Len() > 0 {
-			return batch, nil
+			return packets{Batch: batch}, nil
 		}
 	}
 }

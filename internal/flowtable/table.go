@@ -13,8 +13,7 @@ const (
 	// adds, the table and the analysis of its flows then fit in 50 MiB.
 	ExactFlows = 200_000
 
-	pageFlows     = 1 << 10 // tuples are kept in pages so that growth copies none
-	fragmentSlots = 1 << 10 // datagrams whose fragments may be on their way at once
+	pageFlows = 1 << 10 // tuples are kept in pages so that growth copies none
 
 	// A slot holds a flow number below some bits of its hash, which spare
 	// most comparisons with the wrong tuple.
@@ -25,20 +24,12 @@ const (
 // A Table gives each 5-tuple a number from 1, in order of appearance. The
 // numbers depend only on the packets. It serves one goroutine.
 type Table struct {
-	decoder   packet.Decoder
-	seed      seed     // random, so that no capture can be made to collide
-	slots     []uint32 // open addressing; 0 is empty
-	pages     []*[pageFlows]packet.Tuple
-	next      uint32
-	limit     uint32
-	overflow  *overflow
-	datagrams *[fragmentSlots]datagram
-}
-
-// A datagram remembers a first fragment's ports for the fragments to come.
-type datagram struct {
-	tuple packet.Tuple
-	id    uint32
+	seed     seed     // random, so that no capture can be made to collide
+	slots    []uint32 // open addressing; 0 is empty
+	pages    []*[pageFlows]packet.Tuple
+	next     uint32
+	limit    uint32
+	overflow *overflow
 }
 
 // New returns an empty table.
@@ -51,33 +42,26 @@ func New() *Table {
 	return t
 }
 
-// Number returns the flow number of a frame of the given length on the wire:
-// 0 if it holds no IP packet or its link type cannot be decoded.
-func (t *Table) Number(link packet.LinkType, frame []byte, length uint32) uint32 {
-	var tuple packet.Tuple
-	t.decode(link, frame, &tuple)
-	return t.find(&tuple, t.seed.hash(&tuple), length)
+// Number returns the flow number of a packet of the given length on the wire.
+func (t *Table) Number(tuple *packet.Tuple, length uint32) uint32 {
+	return t.find(tuple, t.seed.hash(tuple), length)
 }
 
-// AppendNumbers appends the [Table.Number] of a frame for each of the
-// lengths. It is quicker, since it fetches from memory for many at once.
-func (t *Table) AppendNumbers(numbers, lengths []uint32, frame func(i int) (packet.LinkType, []byte)) []uint32 {
+// AppendNumbers appends the [Table.Number] of each packet. It is quicker,
+// since it fetches from memory for many at once.
+func (t *Table) AppendNumbers(numbers []uint32, tuples []packet.Tuple, lengths []uint32) []uint32 {
 	const group = 64
-	var tuples [group]packet.Tuple
 	var hashes [group]uint64
 	var guesses [group]uint32
-	for first := 0; first < len(lengths); first += group {
-		n := min(group, len(lengths)-first)
-		for i := range n {
-			if link, data := frame(first + i); !tuples[i].ReadPlain(link, data) {
-				t.decode(link, data, &tuples[i])
-			}
-			hashes[i] = t.seed.hash(&tuples[i])
+	for first := 0; first < len(tuples); first += group {
+		some := tuples[first:min(first+group, len(tuples))]
+		for i := range some {
+			hashes[i] = t.seed.hash(&some[i])
 		}
-		t.guess(guesses[:n], hashes[:n])
-		for i, number := range guesses[:n] {
-			if !same(t.tuple(number), &tuples[i]) {
-				number = t.find(&tuples[i], hashes[i], lengths[first+i])
+		t.guess(guesses[:len(some)], hashes[:len(some)])
+		for i, number := range guesses[:len(some)] {
+			if !same(t.tuple(number), &some[i]) {
+				number = t.find(&some[i], hashes[i], lengths[first+i])
 			}
 			numbers = append(numbers, number)
 		}
@@ -105,34 +89,6 @@ func (t *Table) find(tuple *packet.Tuple, hash uint64, length uint32) uint32 {
 		}
 	}
 	return t.admit(tuple, length)
-}
-
-// decode gives the zero tuple, which is flow 0's, if there is no IP packet.
-func (t *Table) decode(link packet.LinkType, frame []byte, tuple *packet.Tuple) {
-	ip, ok := t.decoder.IP(link, frame)
-	if !ok {
-		*tuple = packet.Tuple{}
-		return
-	}
-	*tuple = ip.Tuple()
-	if ip.MoreFragments || ip.FragmentOffset > 0 {
-		t.joinFragment(&ip, tuple)
-	}
-}
-
-// joinFragment gives a later fragment the ports of the first, if that came
-// shortly before it.
-func (t *Table) joinFragment(ip *packet.IP, tuple *packet.Tuple) {
-	if t.datagrams == nil {
-		t.datagrams = new([fragmentSlots]datagram)
-	}
-	hosts := tuple.WithoutPorts()
-	known := &t.datagrams[(fixedSeed.hash(&hosts)+uint64(ip.ID))%fragmentSlots]
-	if ip.FragmentOffset == 0 {
-		*known = datagram{*tuple, ip.ID}
-	} else if known.id == ip.ID && known.tuple.WithoutPorts() == hosts {
-		*tuple = known.tuple
-	}
 }
 
 func (t *Table) admit(tuple *packet.Tuple, length uint32) uint32 {

@@ -26,11 +26,25 @@ func from(frame []byte, n int) []byte {
 	return frame
 }
 
+// A frameTable numbers whole frames.
+type frameTable struct {
+	*Table
+	Reader
+}
+
+func newFrameTable() *frameTable { return &frameTable{Table: New()} }
+
+func (t *frameTable) number(link packet.LinkType, frame []byte, length uint32) uint32 {
+	var tuple packet.Tuple
+	t.decode(link, frame, &tuple)
+	return t.Number(&tuple, length)
+}
+
 func TestNumbersAgreeWithAMap(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		link := rapid.SampledFrom(packettest.Links).Draw(t, "link")
-		table, numbers, keys := New(), map[trace.FlowKey]uint32{{}: 0}, []trace.FlowKey{{}}
+		table, numbers, keys := newFrameTable(), map[trace.FlowKey]uint32{{}: 0}, []trace.FlowKey{{}}
 		for range 700 {
 			f := packettest.Random(r, link)
 			if ip, _ := new(packet.Decoder).IP(link, f.Data); ip.FragmentOffset > 0 {
@@ -39,7 +53,7 @@ func TestNumbersAgreeWithAMap(t *testing.T) {
 			if _, seen := numbers[f.Key]; !seen {
 				numbers[f.Key], keys = uint32(len(keys)), append(keys, f.Key)
 			}
-			if got := table.Number(link, f.Data, 100); got != numbers[f.Key] {
+			if got := table.number(link, f.Data, 100); got != numbers[f.Key] {
 				t.Fatalf("%v is number %d, want %d", f.Key, got, numbers[f.Key])
 			}
 		}
@@ -56,10 +70,10 @@ func TestLaterFragmentsJoinTheirFlow(t *testing.T) {
 		binary.BigEndian.PutUint16(frame[20:], flagsAndOffset)
 		return frame
 	}
-	table := New()
+	table := newFrameTable()
 	var got []uint32
 	for _, frame := range [][]byte{fragment(6, 0), fragment(7, 0x2000), fragment(7, 0x2000|185), fragment(7, 370), fragment(8, 185)} {
-		got = append(got, table.Number(packet.Ethernet, frame, 1500))
+		got = append(got, table.number(packet.Ethernet, frame, 1500))
 	}
 	if !slices.Equal(got, []uint32{1, 1, 1, 1, 2}) || table.Flows().Keys[2].String() != "udp 10.0.0.0 > 192.0.2.1" {
 		t.Errorf("numbers %v of %v", got, table.Flows().Keys)
@@ -75,11 +89,11 @@ func liveBytes() float64 {
 
 func TestFiveMillionFlows(t *testing.T) {
 	const flows, latecomer, lateStart = 5_000_000, 1 << 30, 4_000_000
-	before, table, frame := liveBytes(), New(), packettest.Plain(someFlow)
+	before, table, frame := liveBytes(), newFrameTable(), packettest.Plain(someFlow)
 	unlistedBytes := uint64(0)
 	for i := range flows {
-		table.Number(packet.Ethernet, from(frame, i), 500)
-		if i > lateStart && i%500 == 0 && table.Number(packet.Ethernet, from(frame, latecomer), 1500) == table.overflow.unlisted {
+		table.number(packet.Ethernet, from(frame, i), 500)
+		if i > lateStart && i%500 == 0 && table.number(packet.Ethernet, from(frame, latecomer), 1500) == table.overflow.unlisted {
 			unlistedBytes += 1500
 		}
 	}
@@ -108,14 +122,14 @@ func TestFiveMillionFlows(t *testing.T) {
 }
 
 func TestSampledFlowsAreNumberedFromTheirFirstPacket(t *testing.T) {
-	table, again, frame := New(), New(), packettest.Plain(someFlow)
+	table, again, frame := newFrameTable(), newFrameTable(), packettest.Plain(someFlow)
 	table.limit, again.limit = 1000, 1000
 	r := rand.New(rand.NewPCG(1, 1))
 	missed := map[int]bool{}
 	for range 400_000 {
 		flow := r.IntN(100_000)
-		number := table.Number(packet.Ethernet, from(frame, flow), 9000)
-		if number != again.Number(packet.Ethernet, frame, 9000) {
+		number := table.number(packet.Ethernet, from(frame, flow), 9000)
+		if number != again.number(packet.Ethernet, frame, 9000) {
 			t.Fatal("two tables differ")
 		}
 		missed[flow] = missed[flow] || table.overflow != nil && number == table.overflow.unlisted
@@ -131,7 +145,7 @@ func TestSampledFlowsAreNumberedFromTheirFirstPacket(t *testing.T) {
 func TestAppendNumbersAgreesWithNumber(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		single, grouped := New(), New()
+		single, grouped := newFrameTable(), newFrameTable()
 		single.limit = rapid.SampledFrom([]uint32{50, ExactFlows}).Draw(t, "limit")
 		grouped.limit = single.limit
 		var frames [][]byte
@@ -139,9 +153,13 @@ func TestAppendNumbersAgreesWithNumber(t *testing.T) {
 		for i := range rapid.IntRange(0, 700).Draw(t, "frames") {
 			frames, lengths = append(frames, packettest.Random(r, packet.Ethernet).Data), append(lengths, r.Uint32N(9000))
 			frames[i] = frames[min(r.IntN(2*i+1), i)] // half repeat an earlier one
-			want = append(want, single.Number(packet.Ethernet, frames[i], lengths[i]))
+			want = append(want, single.number(packet.Ethernet, frames[i], lengths[i]))
 		}
-		got := grouped.AppendNumbers(nil, lengths, func(i int) (packet.LinkType, []byte) { return packet.Ethernet, frames[i] })
+		tuples := make([]packet.Tuple, len(frames))
+		for i, frame := range frames {
+			grouped.Read(packet.Ethernet, frame, &tuples[i])
+		}
+		got := grouped.AppendNumbers(nil, tuples, lengths)
 		if !slices.Equal(got, want) {
 			t.Fatal("the numbers differ")
 		}
@@ -151,13 +169,15 @@ func TestAppendNumbersAgreesWithNumber(t *testing.T) {
 func BenchmarkAppendNumbers(b *testing.B) {
 	for name, flows := range map[string]uint64{"20k flows": 20_000, "5M flows": 5_000_000} {
 		b.Run(name, func(b *testing.B) {
-			table, frame, state := New(), packettest.Plain(someFlow), uint64(1)
+			table, frame, state := newFrameTable(), packettest.Plain(someFlow), uint64(1)
 			numbers, lengths := make([]uint32, 4096), slices.Repeat([]uint32{500}, 4096)
+			tuples := make([]packet.Tuple, len(lengths))
 			for b.Loop() {
-				table.AppendNumbers(numbers[:0], lengths, func(int) (packet.LinkType, []byte) {
+				for i := range tuples {
 					state = state*6364136223846793005 + 1442695040888963407
-					return packet.Ethernet, from(frame, int(state>>32*flows>>32))
-				})
+					table.Read(packet.Ethernet, from(frame, int(state>>32*flows>>32)), &tuples[i])
+				}
+				table.AppendNumbers(numbers[:0], tuples, lengths)
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(lengths)), "ns/packet")
 		})
