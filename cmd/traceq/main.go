@@ -9,13 +9,11 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 	"time"
 
 	"github.com/traceq/traceq/internal/human"
-	"github.com/traceq/traceq/internal/memcap"
 	_ "github.com/traceq/traceq/internal/memcap/restart"
 )
 
@@ -52,14 +50,7 @@ func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, 
 func main() { os.Exit(run()) }
 
 func run() int {
-	// The store is most of the heap and holds no pointers, so collecting often
-	// is cheap, and it keeps the peak near the memory budget.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40)
-	}
-	if room, capped := memcap.Room(); capped && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(room / 2) // the heap grows in steps of 64 MiB, and has holes
-	}
+	tuneCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once
