@@ -91,6 +91,9 @@ func (b bench) run(dir, python string) (err error) {
 	if err := b.makeInputs(); err != nil {
 		return err
 	}
+	if err := exec.Command("sync").Run(); err != nil { // or writing the inputs out slows the first rows
+		return err
+	}
 	fmt.Printf("%d packets, %d cores, %s, median of %d rounds\n\n", b.packets, runtime.NumCPU(), runtime.Version(), b.rounds)
 	fmt.Println("| traceq | Time | Peer | Its time | Ratio | Target | Peak memory |\n|---|--:|---|--:|--:|--:|--:|")
 	for _, r := range races(python) {
