@@ -75,11 +75,7 @@ func (s *session) read(ctx context.Context, path string, visit func(packets) err
 		found.file, found.warnings = in.File(), append(found.warnings, in.Warnings()...)
 		s.files, s.done = append(s.files, found), s.done+found.file.Size
 	}()
-	work := func() error { return drain(in, reader, visit) }
-	if _, isCapture := reader.(*captureReader); isCapture {
-		return in.Mapped(work)
-	}
-	return work()
+	return drain(in, reader, visit)
 }
 
 func drain(in *input.Input, reader fileReader, visit func(packets) error) error {

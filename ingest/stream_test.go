@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -87,6 +88,22 @@ func TestCancelStopsABlockedRead(t *testing.T) {
 	}
 }
 
+func TestStreamNumbersFlowsAsLoadDoes(t *testing.T) {
+	path := saved(t, "flows", plainPcap.write(traffic(3*handOverPackets+7)))
+	var streamed []uint32
+	source, err := Stream(t.Context(), path, Options{Flows: true}, func(b trace.Batch) error {
+		streamed = append(streamed, b.Flows...)
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	store := mustLoadFiles(t, Options{Flows: true}, path)
+	if !slices.Equal(streamed, collect(t, store).Flows) || !slices.Equal(source.Flows.Keys, store.Source().Flows.Keys) {
+		t.Error("the flows differ")
+	}
+}
+
 func TestLargeFile(t *testing.T) {
 	packets := traffic(260_000)
 	content := plainPcap.write(packets)
@@ -104,16 +121,12 @@ func TestLargeFile(t *testing.T) {
 		t.Errorf("with nowhere to spill: %v", err)
 	}
 
-	store, err = Load(t.Context(), []string{path}, Options{Progress: func(done, _ int64) {
+	_, err = Load(t.Context(), []string{path}, Options{Progress: func(done, _ int64) {
 		if done > 9<<20 {
 			_ = os.Truncate(path, 1000) // checked by the outcome
 		}
 	}})
-	if err == nil { // where files are not mapped, it is as if cut
-		wantWarning(t, store, "truncated", "at byte")
-	} else {
-		wantInputError(t, err, "shrank")
-	}
+	wantInputError(t, err, "shrank")
 }
 
 func BenchmarkLoad(b *testing.B) {

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	// bufferSize keeps what was just read in the second-level cache.
+	// bufferSize keeps what was just read in the second-level cache. In a
+	// mapped file, each record's header would be a cache miss of its own.
 	bufferSize = 256 << 10
 	// headSize is how much a format may look at to know its own.
 	headSize = 64 << 10
@@ -40,7 +41,6 @@ type Input struct {
 	stored   *stored
 	source   io.Reader
 	buffer   []byte
-	mapped   bool  // buffer is a part of the file itself
 	from, to int   // the unread part of buffer
 	offset   int64 // of buffer[from] in the stream
 	end      error // why no more will come
@@ -114,10 +114,6 @@ func (in *Input) Head() []byte {
 // at least n or the input ends. They stay valid until the next Peek or Read.
 func (in *Input) Peek(n int) []byte {
 	for in.to-in.from < n && in.end == nil {
-		if in.mapped {
-			in.slide(n)
-			continue
-		}
 		in.makeRoom(n)
 		in.to += in.read(in.buffer[in.to:])
 	}
@@ -142,14 +138,10 @@ func (in *Input) read(p []byte) (n int) {
 		return 0
 	}
 	n, in.end = in.source.Read(p)
-	in.reportProgress()
-	return n
-}
-
-func (in *Input) reportProgress() {
 	if in.opt.Progress != nil {
 		in.opt.Progress(in.stored.done.Load())
 	}
+	return n
 }
 
 // Skip passes over n of the bytes that Peek returned.

@@ -25,7 +25,18 @@ type stored struct {
 func (s *stored) Read(p []byte) (int, error) {
 	n, err := s.reader.Read(p)
 	s.done.Add(int64(n))
+	if errors.Is(err, io.EOF) && s.shrank() {
+		err = &trace.InputError{Err: errors.New("the file shrank while it was read"), Hint: "if a capture is still writing it, work on a copy"}
+	}
 	return n, err
+}
+
+func (s *stored) shrank() bool {
+	if s.file == nil || !s.regular {
+		return false
+	}
+	info, err := s.file.Stat()
+	return err == nil && info.Size() < s.size
 }
 
 func (s *stored) close() {
