@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 	"unsafe"
+
+	"github.com/traceq/traceq/internal/tempfile"
 )
 
 const (
@@ -125,19 +127,17 @@ func (s *Spool[T]) Each(ctx context.Context, visit func(*T)) error {
 
 // A File is a temporary file that is gone once closed.
 type File struct {
-	file  *os.File
-	dir   string
-	named bool // it could not be unlinked while open
+	file *tempfile.File
+	dir  string
 }
 
 // NewFile makes a temporary file in dir, or in the system's folder.
 func NewFile(dir string) (*File, error) {
 	f := &File{dir: cmp.Or(dir, os.TempDir())}
 	var err error
-	if f.file, err = os.CreateTemp(dir, "traceq-*.spill"); err != nil {
+	if f.file, err = tempfile.Create(dir, "traceq-*.spill"); err != nil {
 		return nil, f.explain(err)
 	}
-	f.named = os.Remove(f.file.Name()) != nil
 	return f, nil
 }
 
@@ -151,9 +151,7 @@ func (f *File) ReadAt(data []byte, offset int64) (int, error) { return f.file.Re
 
 // Close removes the file.
 func (f *File) Close() {
-	if f.file.Close(); f.named {
-		os.Remove(f.file.Name())
-	}
+	_ = f.file.Close() // nothing in it is wanted
 }
 
 func (f *File) explain(err error) error {

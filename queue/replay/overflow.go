@@ -2,10 +2,11 @@ package replay
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"unsafe"
+
+	"github.com/traceq/traceq/internal/tempfile"
 )
 
 const (
@@ -26,10 +27,9 @@ type overflow struct {
 	blocks       int64
 	free         []int64
 
-	dir   string
-	file  *os.File
-	named bool // the file could not be unlinked while open
-	err   error
+	dir  string
+	file *tempfile.File
+	err  error
 }
 
 func newOverflow(link Link, dir string) overflow {
@@ -57,9 +57,7 @@ func (o *overflow) allocate() (place int64) {
 	if o.blocks++; o.blocks <= int64(overflowInMemory/o.blockPackets) {
 		o.memory = append(o.memory, make([]packet, o.blockPackets))
 	} else if o.file == nil && o.err == nil {
-		if o.file, o.err = os.CreateTemp(o.dir, "traceq-*.queue"); o.err == nil {
-			o.named = os.Remove(o.file.Name()) != nil
-		}
+		o.file, o.err = tempfile.Create(o.dir, "traceq-*.queue")
 	}
 	return o.blocks - 1
 }
@@ -100,9 +98,5 @@ func (o *overflow) close() error {
 	if o.file == nil {
 		return nil
 	}
-	err := o.file.Close()
-	if o.named {
-		err = errors.Join(err, os.Remove(o.file.Name()))
-	}
-	return err
+	return o.file.Close()
 }
