@@ -55,11 +55,16 @@ func GG1(arrivalRate, serviceTime, arrivalSCV, serviceSCV float64) (SteadyState,
 	case idle < 0 || variability > 0: // only clockwork keeps up at ρ = 1
 		return overloaded(rho, serviceTime, 1), nil
 	}
+	return fromMeanWait(arrivalRate, serviceTime, rho, wait), nil
+}
+
+// fromMeanWait returns the means that follow by Little's law. The rest is unknown.
+func fromMeanWait(arrivalRate, serviceTime, rho, wait float64) SteadyState {
 	nan := math.NaN()
 	return SteadyState{
 		Stable: true, Utilization: rho, ThroughputPPS: arrivalRate,
 		MeanWaitS: wait, MeanDelayS: wait + serviceTime,
 		MeanWaiting: arrivalRate * wait, MeanInSystem: arrivalRate*wait + rho,
 		StdInSystem: nan, StdWaiting: nan, StdDelayS: nan, StdWaitS: nan, PWait: nan,
-	}, nil
+	}
 }

@@ -30,11 +30,5 @@ func Norros(arrivalRate, serviceTime, hurst, workVariance float64) (SteadyState,
 	shape := 2 - 2*hurst
 	logScale := (math.Log(2*workVariance) + 2*hurst*math.Log(hurst/idle) + shape*math.Log(1-hurst)) / shape
 	logGamma, _ := math.Lgamma(1 + 1/shape)
-	wait, nan := math.Exp(logScale+logGamma), math.NaN()
-	return SteadyState{
-		Stable: true, Utilization: rho, ThroughputPPS: arrivalRate,
-		MeanWaitS: wait, MeanDelayS: wait + serviceTime,
-		MeanWaiting: arrivalRate * wait, MeanInSystem: arrivalRate*wait + rho,
-		StdInSystem: nan, StdWaiting: nan, StdDelayS: nan, StdWaitS: nan, PWait: nan,
-	}, nil
+	return fromMeanWait(arrivalRate, serviceTime, rho, math.Exp(logScale+logGamma)), nil
 }
