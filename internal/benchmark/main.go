@@ -88,7 +88,8 @@ func (b bench) run(dir, python string) (err error) {
 	if err := os.Chdir(dir); err != nil {
 		return err
 	}
-	if err := b.makeInputs(); err != nil {
+	chosen := slices.DeleteFunc(races(python), func(r race) bool { return !b.only.MatchString(r.name) })
+	if err := b.makeInputs(chosen); err != nil {
 		return err
 	}
 	if err := exec.Command("sync").Run(); err != nil { // or writing the inputs out slows the first rows
@@ -96,11 +97,9 @@ func (b bench) run(dir, python string) (err error) {
 	}
 	fmt.Printf("%d packets, %d cores, %s, median of %d rounds\n\n", b.packets, runtime.NumCPU(), runtime.Version(), b.rounds)
 	fmt.Println("| traceq | Time | Peer | Its time | Ratio | Target | Peak memory |\n|---|--:|---|--:|--:|--:|--:|")
-	for _, r := range races(python) {
-		if b.only.MatchString(r.name) {
-			if err := b.runRace(r); err != nil {
-				return err
-			}
+	for _, r := range chosen {
+		if err := b.runRace(r); err != nil {
+			return err
 		}
 	}
 	fmt.Println("\n| Hard case | Time | Peak memory |\n|---|--:|--:|")
@@ -140,7 +139,8 @@ func traffic(packets, flows int, file string) command {
 	return c
 }
 
-func (b bench) makeInputs() error {
+// makeInputs generates the files that the races name, unless they are there.
+func (b bench) makeInputs(races []race) error {
 	const flows = 20_000
 	for file, maker := range map[string]command{
 		"large.pcap":    traffic(b.packets, flows, "large.pcap"),
@@ -150,7 +150,8 @@ func (b bench) makeInputs() error {
 		"huge.pcap":     traffic(10*b.packets, flows, "huge.pcap"),
 		"small.pcap":    traffic(100_000, flows, "small.pcap"),
 	} {
-		if _, err := os.Stat(file); err != nil {
+		needed := slices.ContainsFunc(races, func(r race) bool { return slices.Contains(slices.Concat(r.ours.args, r.theirs.args), file) })
+		if _, err := os.Stat(file); err != nil && needed {
 			if _, err := maker.measure(); err != nil {
 				return err
 			}
