@@ -84,7 +84,7 @@ func MeasureFlows(ctx context.Context, s *trace.Store, opt FlowOptions) (Flows, 
 	}
 	opt.Top = cmp.Or(opt.Top, defaultTopFlows)
 	if !s.Has(trace.Flows|trace.Lengths) || s.Source().Flows == nil {
-		return Flows{Top: []Flow{}, Warnings: warn.One(warn.NoFlows{})}, nil
+		return Flows{Top: []Flow{}, Warnings: warn.One(warn.NoFlows)}, nil
 	}
 	s, warnings, err := split.Connections(ctx, s)
 	if err != nil {
@@ -188,7 +188,7 @@ func (c *flowCensus) addWarnings(f *Flows) {
 	}
 	switch {
 	case f.Queue == nil:
-		add(warn.New(warn.FlowsNoQueue{}))
+		add(warn.New(warn.FlowsNoQueue))
 	case f.Queue.Utilization >= 1:
 		add(warn.New(warn.FlowsOverloaded{Utilization: f.Queue.Utilization}))
 	}

@@ -203,11 +203,11 @@ func (m *Summary) addWarnings(s *trace.Store) {
 	}
 	switch {
 	case !s.Has(trace.Lengths):
-		add(warn.New(warn.SummaryNoLengths{}))
+		add(warn.New(warn.SummaryNoLengths))
 	case s.Bytes() == 0 && s.Len() > 0:
-		add(warn.New(warn.ZeroLengths{}))
+		add(warn.New(warn.ZeroLengths))
 	case math.IsNaN(m.LinkRate):
-		add(warn.New(warn.NoLinkRate{}))
+		add(warn.New(warn.NoLinkRate))
 	case m.Utilization > 1:
 		add(warn.New(warn.AboveLinkRate{BitRate: m.BitRate, LinkRate: m.LinkRate}))
 	}

@@ -18,7 +18,7 @@ func summarizeCounts(c *trace.Counts, opt SummaryOptions) Summary {
 	}
 	link := *c
 	if opt.Overhead > 0 && c.Packets == nil {
-		m.Warnings = warn.One(warn.OverheadNeedsPackets{})
+		m.Warnings = warn.One(warn.OverheadNeedsPackets)
 	} else if opt.Overhead > 0 {
 		m.OverheadBytes, link.Bytes = opt.Overhead, nil
 		for i, bytes := range c.Bytes {
@@ -35,9 +35,9 @@ func summarizeCounts(c *trace.Counts, opt SummaryOptions) Summary {
 	m.Utilization = m.BitRate / m.LinkRate
 	switch {
 	case c.Bytes == nil:
-		m.Warnings = append(m.Warnings, warn.New(warn.CountsNoBytes{}))
+		m.Warnings = append(m.Warnings, warn.New(warn.CountsNoBytes))
 	case opt.LinkRate == 0:
-		m.Warnings = append(m.Warnings, warn.New(warn.NoLinkRate{}))
+		m.Warnings = append(m.Warnings, warn.New(warn.NoLinkRate))
 	case m.Utilization > 1:
 		m.Warnings = append(m.Warnings, warn.New(warn.AboveLinkRate{BitRate: m.BitRate, LinkRate: m.LinkRate}))
 	}

@@ -60,7 +60,7 @@ func Describe(ctx context.Context, s *trace.Store, opt Options) (Description, er
 		d.Length, d.LengthModes = rank("lengths", lengths, 1, false, 1), lengthModes(lengths)
 		d.LengthHistogram, d.ExponentialHistogram = lengthHistogram(lengths)
 	} else {
-		d.Length = unfitted(NotFitted, lengths, 1, warn.New(warn.FitNoLengths{}))
+		d.Length = unfitted(NotFitted, lengths, 1, warn.New(warn.FitNoLengths))
 	}
 	d.Warnings = append(append(d.Warnings, d.Interarrival.Warnings...), d.Length.Warnings...)
 	whole := s.Seconds() / float64(s.Len()-1)

@@ -47,7 +47,7 @@ func (s *session) addExamined(source *trace.Source, used []capture.Interface) {
 		}
 	}
 	if slices.Contains(wire.Keys, s.By) && e.tagger.Full() {
-		source.Warnings = append(source.Warnings, warn.New(warn.TooManyParts{}))
+		source.Warnings = append(source.Warnings, warn.New(warn.TooManyParts))
 	}
 	if source.Sides != nil {
 		source.Sides.InRate = commonSpeed(used, func(i capture.Interface) trace.BitRate { return i.ReceiveSpeed })

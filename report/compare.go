@@ -36,7 +36,7 @@ func (c Comparison) Warnings() (warnings []trace.Warning) {
 		}
 		own := t.Warnings
 		if t.DelayCurve == nil && !warn.Has[warn.NeedsPackets](own) {
-			own = append(slices.Clip(own), warn.New(warn.NoDelayCurve{}))
+			own = append(slices.Clip(own), warn.New(warn.NoDelayCurve))
 		}
 		for _, w := range own {
 			warnings = append(warnings, warn.Within(t.Name, w))

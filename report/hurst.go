@@ -109,7 +109,7 @@ func hurstDoubt(h *analysis.Hurst) string {
 // hurstReason says why there is no H. The warning has the details.
 func hurstReason(h *analysis.Hurst) string {
 	switch w := h.Warnings; {
-	case warn.Has[warn.HurstNoLengths](w):
+	case warn.HurstNoLengths.In(w):
 		return "the trace has no lengths"
 	case warn.Has[warn.HurstTooFewPackets](w):
 		return "there are too few packets to estimate H"

@@ -150,22 +150,22 @@ func (f finding) timesLonger(events int) int {
 func (r HurstResult) doubts(s *sample) (warnings []trace.Warning) {
 	switch {
 	case r.Cause == RunningSum:
-		warnings = warn.One(warn.HurstRunningSum{})
+		warnings = warn.One(warn.HurstRunningSum)
 	case r.Verdict == NonStationary:
 		warnings = warn.One(warn.HurstNonStationary{Cause: string(r.Cause)})
 	case math.IsNaN(r.H):
 	case r.CI95.High < 0:
-		warnings = warn.One(warn.HurstNegative{})
+		warnings = warn.One(warn.HurstNegative)
 	case s.events > 0 && s.events < fewestEvents:
 		warnings = warn.One(warn.HurstFewPackets{Packets: s.events, Needed: fewestEvents})
 	case r.ValuesNeeded > 0:
 		warnings = warn.One(warn.HurstInconclusive{Cause: string(r.Cause), Times: r.ValuesNeeded / r.Values})
 	}
 	if math.IsNaN(r.H) && !warn.Has[warn.HurstScalesEmpty](r.Warnings) {
-		warnings = append(warnings, warn.New(warn.HurstNoScaling{}))
+		warnings = append(warnings, warn.New(warn.HurstNoScaling))
 	}
 	if r.Unstable && r.Verdict == LongRange {
-		warnings = append(warnings, warn.New(warn.HurstUnstable{}))
+		warnings = append(warnings, warn.New(warn.HurstUnstable))
 	}
 	for name, e := range r.Estimators.All {
 		if math.IsNaN(e.H) {

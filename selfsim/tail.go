@@ -130,7 +130,7 @@ func TailWith(values []float64, opt TailOptions) TailResult {
 	case r.Values < powerlaw.FewestValues:
 		return r.without("too few values above zero: "+human.Count(r.Values), tooFewForTail())
 	case sorted[0] == sorted[r.Values-1]:
-		return r.without("all values above zero are equal", warn.New(warn.TailConstant{}))
+		return r.without("all values above zero are equal", warn.New(warn.TailConstant))
 	case r.Values-below < powerlaw.FewestInTail:
 		return r.without("too few values reach the threshold: "+human.Count(r.Values-below),
 			warn.New(warn.ThresholdTooHigh{Values: r.Values - below, Needed: powerlaw.FewestInTail}))
@@ -139,7 +139,7 @@ func TailWith(values []float64, opt TailOptions) TailResult {
 	fit, ok := sample.Fit(opt.Seed)
 	if !ok {
 		r.Verdict, r.Mean, r.Variance = NotHeavy, Finite, Finite
-		return r.without("the largest values take only a few distinct sizes", warn.New(warn.NoTail{}))
+		return r.without("the largest values take only a few distinct sizes", warn.New(warn.NoTail))
 	}
 	r.Alpha, r.CI95, r.XMin, r.XMinCI95 = fit.Alpha, fit.AlphaCI95, fit.XMin, new(fit.XMinCI95)
 	if opt.XMin > 0 {

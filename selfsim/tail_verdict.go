@@ -42,9 +42,9 @@ func (r *TailResult) judge(rivals powerlaw.Rivals, decades float64) {
 		r.notHeavy("the tail falls fast enough for a finite variance")
 	case !fits:
 		*r = r.without("no power law fits the largest values, and no lighter law fits better",
-			warn.New(warn.NoLawFits{}))
+			warn.New(warn.NoLawFits))
 	default:
-		*r = r.without("the largest values fit both a power law and a lognormal", warn.New(warn.MaybeLognormal{}))
+		*r = r.without("the largest values fit both a power law and a lognormal", warn.New(warn.MaybeLognormal))
 	}
 }
 
@@ -83,7 +83,7 @@ func (r *TailResult) judgePowerLaw(maybeCutOff bool, decades float64) {
 			r.ImpliedH = new((3 - r.Alpha) / 2)
 		}
 		if maybeCutOff {
-			r.Warnings = append(r.Warnings, warn.New(warn.MaybeCutOff{}))
+			r.Warnings = append(r.Warnings, warn.New(warn.MaybeCutOff))
 		}
 	}
 }

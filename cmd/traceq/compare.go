@@ -144,7 +144,7 @@ func showArchive(archive report.Archive, out *outputFlags, inputs []string) erro
 		return err
 	}
 	// Traces are compared at equal loads, which takes no link rate.
-	printWarnings(out.notices(), slices.DeleteFunc(archive.Warnings(), warn.Is[warn.NoLinkRate]))
+	printWarnings(out.notices(), slices.DeleteFunc(archive.Warnings(), warn.NoLinkRate.Is))
 	out.announce(written...)
 	return nil
 }

@@ -17,26 +17,31 @@ type warningKind struct{ name, code, meaning string }
 
 var warningCode = regexp.MustCompile(`^[a-z0-9]+(-[a-z0-9]+)*$`)
 
-// catalogue reads the exported types that have a say method.
+// catalogue reads the exported types that have a say method, and the values of type Fixed.
 func catalogue(t *testing.T) (kinds []warningKind) {
 	declared := declarations(t)
+	add := func(name, code, comment string) {
+		meaning, ok := strings.CutPrefix(comment, name+" means ")
+		if !ok || !warningCode.MatchString(code) {
+			t.Errorf("warn.%s needs a comment that says what it means, and one constant code", name)
+		}
+		kinds = append(kinds, warningKind{name, code, strings.TrimPrefix(meaning, "that ")})
+	}
 	for _, file := range sourceIn(t, catalogueFolder) {
 		for _, decl := range file.Decls {
-			say, ok := decl.(*ast.FuncDecl)
-			if !ok || say.Name.Name != "say" {
-				continue
+			switch decl := decl.(type) {
+			case *ast.FuncDecl:
+				if decl.Name.Name != "say" {
+					continue
+				}
+				if name := types.ExprString(decl.Recv.List[0].Type); ast.IsExported(name) && name != "Fixed" {
+					add(name, returnedCode(t, decl), declared["internal/warn."+name].comment)
+				}
+			case *ast.GenDecl:
+				if spec, ok := decl.Specs[0].(*ast.ValueSpec); ok && spec.Names[0].IsExported() {
+					add(spec.Names[0].Name, stringOf(spec.Values[0].(*ast.CompositeLit).Elts[0]), oneLine(decl.Doc))
+				}
 			}
-			name := types.ExprString(say.Recv.List[0].Type)
-			if !ast.IsExported(name) {
-				continue
-			}
-			kind := warningKind{name: name, code: returnedCode(t, say)}
-			kind.meaning, ok = strings.CutPrefix(declared["internal/warn."+name].comment, name+" ")
-			if !ok || !warningCode.MatchString(kind.code) {
-				t.Errorf("warn.%s needs a comment that starts with its name, and one constant code", name)
-			}
-			kind.meaning = strings.TrimPrefix(strings.TrimPrefix(kind.meaning, "means "), "that ")
-			kinds = append(kinds, kind)
 		}
 	}
 	return kinds

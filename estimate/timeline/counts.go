@@ -30,7 +30,7 @@ func (r *Result) fromCounts(c *trace.Counts, g grid, overhead uint32) []trace.Wa
 	}
 	switch {
 	case c.Bytes == nil:
-		return warn.One(warn.CountsNoBytes{})
+		return warn.One(warn.CountsNoBytes)
 	case interval > hour:
 		return warn.One(warn.CoarseIntervals{IntervalSeconds: r.PeakWindowSeconds, Hour: true})
 	}

@@ -118,7 +118,7 @@ func Measure(ctx context.Context, s *trace.Store, opt Options) (*Result, []trace
 
 func (r *Result) fromPackets(ctx context.Context, s *trace.Store, g grid, opt Options) ([]trace.Warning, error) {
 	if !s.Has(trace.Lengths) {
-		return warn.One(warn.SummaryNoLengths{}), s.Walk(ctx, trace.Times, func(b trace.Batch) error {
+		return warn.One(warn.SummaryNoLengths), s.Walk(ctx, trace.Times, func(b trace.Batch) error {
 			g.runs(b.Times, func(bin, from, to int) { r.Bins[bin].Packets += float64(to - from) })
 			return nil
 		})
@@ -132,7 +132,7 @@ func (r *Result) fromPackets(ctx context.Context, s *trace.Store, g grid, opt Op
 		if r.BurstRate, err = assumedRate(ctx, s, g.span); err != nil {
 			return nil, err
 		}
-		warnings = warn.One(warn.NoLinkRate{})
+		warnings = warn.One(warn.NoLinkRate)
 	} else if tick := seconds(s.Tick()); s.Bytes() > 0 && tick*r.LinkRate/8 > burstBytes(s) {
 		warnings = warn.One(warn.TimelineCoarseClock{TickSeconds: tick})
 	}

@@ -92,12 +92,9 @@ func (f CaptureDrops) say(v voice) (string, string) {
 }
 
 // DropsUnknown means that dumpcap wrote a file without its drop counters, as it does every file of a ring.
-type DropsUnknown struct{}
-
-func (DropsUnknown) say(voice) (string, string) {
-	return "drops-unknown", "whether the capture itself dropped packets cannot be known: dumpcap stores its counters " +
-		"only at the end of a single file, not in a ring. It prints them when it stops"
-}
+var DropsUnknown = Fixed{"drops-unknown",
+	"whether the capture itself dropped packets cannot be known: dumpcap stores its counters only at the end of a " +
+		"single file, not in a ring. It prints them when it stops"}
 
 // Offload means that Ethernet or IP packets are above 2,000 bytes, and the
 // longest is no jumbo frame.
@@ -116,13 +113,10 @@ func (f Offload) say(v voice) (string, string) {
 
 // FilterShifted means that vlan, mpls or pppoes moves a later test of the
 // filter inward, past an "or" or "not".
-type FilterShifted struct{}
-
-func (FilterShifted) say(voice) (string, string) {
-	return "filter-shifted-offsets", "as in tcpdump, vlan, mpls and pppoes move every later test inward, " +
+var FilterShifted = Fixed{"filter-shifted-offsets",
+	"as in tcpdump, vlan, mpls and pppoes move every later test inward, " +
 		`even past an "or" or "not"; put tests of plain packets first, as in 'tcp or (vlan and tcp)', ` +
-		"and select two VLANs with 'vlan and (ether[14:2] & 0xfff = 10 or ether[14:2] & 0xfff = 20)'"
-}
+		"and select two VLANs with 'vlan and (ether[14:2] & 0xfff = 10 or ether[14:2] & 0xfff = 20)'"}
 
 // FilterShort means that the filter left out packets whose captured bytes end
 // before a field that it tests.

@@ -19,12 +19,9 @@ func (f CauseNoWait) say(voice) (string, string) {
 }
 
 // CauseUnsteady means that the shuffles differ widely from each other.
-type CauseUnsteady struct{}
-
-func (CauseUnsteady) say(voice) (string, string) {
-	return "cause-unsteady", "the wait depends on where a few long silences fall, so the shares of gaps and " +
-		"correlation are rough; cut the silences out with --from and --to"
-}
+var CauseUnsteady = Fixed{"cause-unsteady",
+	"the wait depends on where a few long silences fall, so the shares of gaps and correlation are rough; cut the " +
+		"silences out with --from and --to"}
 
 // FlowsOutlastTrace means that a mean flow lasts over a tenth of the trace.
 type FlowsOutlastTrace struct{ Share float64 }

@@ -15,11 +15,7 @@ func (f FlagNotApplied) say(voice) (string, string) {
 }
 
 // NoDelayCurve means that a saved result lacks the delay curve that is compared.
-type NoDelayCurve struct{}
-
-func (NoDelayCurve) say(voice) (string, string) {
-	return "no-delay-curve", "the saved result has no delay curve; save one from analyze or report"
-}
+var NoDelayCurve = Fixed{"no-delay-curve", "the saved result has no delay curve; save one from analyze or report"}
 
 // DamagedResult means that a line of saved results could not be read, and was passed over.
 type DamagedResult struct {

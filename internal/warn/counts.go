@@ -98,20 +98,13 @@ func (f NeedsPackets) say(voice) (string, string) {
 }
 
 // CountsNoBytes means that counts per interval are of packets alone.
-type CountsNoBytes struct{}
-
-func (CountsNoBytes) say(voice) (string, string) {
-	return "no-lengths", "the counts are of packets, so there is no bit rate or utilization; " +
-		"export bytes too, or give the packets' mean length with --length"
-}
+var CountsNoBytes = Fixed{"no-lengths",
+	"the counts are of packets, so there is no bit rate or utilization; export bytes too, or give the packets' mean " +
+		"length with --length"}
 
 // OverheadNeedsPackets means that --overhead was given with counts of bytes alone.
-type OverheadNeedsPackets struct{}
-
-func (OverheadNeedsPackets) say(voice) (string, string) {
-	return "option-ignored", "--overhead is added to each packet, and the counts do not say how many there were; " +
-		"export packets too"
-}
+var OverheadNeedsPackets = Fixed{"option-ignored",
+	"--overhead is added to each packet, and the counts do not say how many there were; export packets too"}
 
 // HurstFilled means that missing intervals of counts were interpolated to estimate H.
 type HurstFilled struct{ Intervals int }

@@ -31,27 +31,17 @@ func (f SummaryFewPackets) say(voice) (string, string) {
 }
 
 // SummaryNoLengths means that the trace has only times, and so no bit rate.
-type SummaryNoLengths struct{}
-
-func (SummaryNoLengths) say(voice) (string, string) {
-	return "no-lengths", "the trace has times but no lengths, so bit rates, service times and delays are unknown; " +
-		"give one length for all packets, as in --length 1000B"
-}
+var SummaryNoLengths = Fixed{"no-lengths",
+	"the trace has times but no lengths, so bit rates, service times and delays are unknown; give one length for all " +
+		"packets, as in --length 1000B"}
 
 // ZeroLengths means that every packet has length 0.
-type ZeroLengths struct{}
-
-func (ZeroLengths) say(voice) (string, string) {
-	return "zero-lengths", "every packet has length 0; check that --length-column names the right column"
-}
+var ZeroLengths = Fixed{"zero-lengths", "every packet has length 0; check that --length-column names the right column"}
 
 // NoLinkRate means that neither the capture nor --link-rate states the link's rate.
-type NoLinkRate struct{}
-
-func (NoLinkRate) say(voice) (string, string) {
-	return "no-link-rate", "the trace does not state its link rate, so utilization and service time are unknown; " +
-		"give it as in --link-rate 100M"
-}
+var NoLinkRate = Fixed{"no-link-rate",
+	"the trace does not state its link rate, so utilization and service time are unknown; give it as in --link-rate " +
+		"100M"}
 
 // AboveLinkRate means that the mean bit rate exceeds the link's.
 type AboveLinkRate struct{ BitRate, LinkRate float64 }
@@ -71,12 +61,9 @@ func (f PeaksCoarseClock) say(voice) (string, string) {
 }
 
 // NoFlows means that the trace has no packet headers that can be decoded.
-type NoFlows struct{}
-
-func (NoFlows) say(voice) (string, string) {
-	return "no-flows", "the trace has no packet headers that can be decoded, so it has no flows; " +
-		"they need a capture of Ethernet, PPP, loopback, raw IP or Linux SLL frames"
-}
+var NoFlows = Fixed{"no-flows",
+	"the trace has no packet headers that can be decoded, so it has no flows; they need a capture of Ethernet, PPP, " +
+		"loopback, raw IP or Linux SLL frames"}
 
 // FlowTableFull means that there are more flows than the table holds, so some figures come from a sample.
 type FlowTableFull struct {
@@ -103,11 +90,8 @@ func (f MostlyNotIP) say(voice) (string, string) {
 }
 
 // FlowsNoQueue means that the trace has no bit rate, and so no queue for a flow to fill.
-type FlowsNoQueue struct{}
-
-func (FlowsNoQueue) say(voice) (string, string) {
-	return "flows-no-queue", "the trace has no bit rate, so no flow can be said to fill a queue; capture for longer"
-}
+var FlowsNoQueue = Fixed{"flows-no-queue",
+	"the trace has no bit rate, so no flow can be said to fill a queue; capture for longer"}
 
 // FlowsOverloaded means that the link on which flows are blamed has a utilization of 1 or more.
 type FlowsOverloaded struct{ Utilization float64 }

@@ -7,11 +7,7 @@ import (
 )
 
 // FitNoLengths means that only gaps are fitted, since the trace has no lengths.
-type FitNoLengths struct{}
-
-func (FitNoLengths) say(voice) (string, string) {
-	return "fit-no-lengths", "the trace has no lengths, so only its gaps are fitted"
-}
+var FitNoLengths = Fixed{"fit-no-lengths", "the trace has no lengths, so only its gaps are fitted"}
 
 // FitSampleMean means that the sample of gaps missed a few long pauses.
 type FitSampleMean struct{ SampleSeconds, WholeSeconds float64 }

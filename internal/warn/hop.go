@@ -7,12 +7,8 @@ import (
 )
 
 // DelayNAT means that the hop seems to translate addresses.
-type DelayNAT struct{}
-
-func (DelayNAT) say(voice) (string, string) {
-	return "delay-nat", "many more packets would match if addresses and ports were ignored; if the hop translates " +
-		"them, give --nat"
-}
+var DelayNAT = Fixed{"delay-nat",
+	"many more packets would match if addresses and ports were ignored; if the hop translates them, give --nat"}
 
 // DelayMostlyReverse means that most packets go from AFTER to BEFORE.
 type DelayMostlyReverse struct{ Share float64 }
@@ -143,13 +139,9 @@ func (f DelayFewPackets) say(voice) (string, string) {
 }
 
 // DelayFirstBit means that the measured delays leave transmission out.
-type DelayFirstBit struct{}
-
-func (DelayFirstBit) say(voice) (string, string) {
-	return "delay-first-bit", "AFTER stamps each packet as its transmission starts, so the measured delays leave " +
-		"transmission out, and so do the replay and M/M/1 beside them; to include it, capture AFTER on the next " +
-		"host"
-}
+var DelayFirstBit = Fixed{"delay-first-bit",
+	"AFTER stamps each packet as its transmission starts, so the measured delays leave transmission out, and so do " +
+		"the replay and M/M/1 beside them; to include it, capture AFTER on the next host"}
 
 // DelayRateTooLow means that packets crossed faster than the given link could send them.
 type DelayRateTooLow struct{ LinkRate float64 }
@@ -193,29 +185,18 @@ func (f DelaySharedLink) say(voice) (string, string) {
 }
 
 // DelayNeverEmpty means that the queue was never seen empty.
-type DelayNeverEmpty struct{}
-
-func (DelayNeverEmpty) say(voice) (string, string) {
-	return "delay-never-empty", "the queue was never seen empty, so neither the buffer nor the fixed delay can be " +
-		"told; start capturing before the load"
-}
+var DelayNeverEmpty = Fixed{"delay-never-empty",
+	"the queue was never seen empty, so neither the buffer nor the fixed delay can be told; start capturing before " +
+		"the load"}
 
 // DelayNoLoss means that the buffer never filled, so its size is unknown.
-type DelayNoLoss struct{}
-
-func (DelayNoLoss) say(voice) (string, string) {
-	return "delay-no-buffer", "no packet was lost, so the buffer's size cannot be inferred; to replay with one, give " +
-		"--buffer"
-}
+var DelayNoLoss = Fixed{"delay-no-buffer",
+	"no packet was lost, so the buffer's size cannot be inferred; to replay with one, give --buffer"}
 
 // DelayNoBuffer means that the losses point to no size of buffer.
-type DelayNoBuffer struct{}
-
-func (DelayNoBuffer) say(voice) (string, string) {
-	return "delay-no-buffer", "no buffer size is given, since the losses are too few or do not come at the highest " +
-		"backlog; they may be errors, early drops, or packets that the capture missed; to replay with a buffer, " +
-		"give --buffer"
-}
+var DelayNoBuffer = Fixed{"delay-no-buffer",
+	"no buffer size is given, since the losses are too few or do not come at the highest backlog; they may be " +
+		"errors, early drops, or packets that the capture missed; to replay with a buffer, give --buffer"}
 
 // DelayOtherLoss means that a full buffer explains under 80% of the losses.
 type DelayOtherLoss struct{ Explained float64 }

@@ -56,11 +56,8 @@ func (f HurstBinRounded) say(voice) (string, string) {
 }
 
 // HurstNoLengths means that --bytes was given for a trace of times alone.
-type HurstNoLengths struct{}
-
-func (HurstNoLengths) say(voice) (string, string) {
-	return "no-lengths", "the trace has no lengths, so bytes have no H; count packets, or give --length"
-}
+var HurstNoLengths = Fixed{"no-lengths",
+	"the trace has no lengths, so bytes have no H; count packets, or give --length"}
 
 // HurstConstant means that the value changes fewer than 32 times, too seldom for H.
 type HurstConstant struct {
@@ -91,12 +88,9 @@ func (f HurstFewPackets) say(voice) (string, string) {
 }
 
 // HurstRunningSum means that a series looks like the running sum of another.
-type HurstRunningSum struct{}
-
-func (HurstRunningSum) say(voice) (string, string) {
-	return "running-sum", "the series looks like a running sum, which adds 1 to H; " +
-		"difference it (subtract each value from the next) and try again"
-}
+var HurstRunningSum = Fixed{"running-sum",
+	"the series looks like a running sum, which adds 1 to H; difference it (subtract each value from the next) and " +
+		"try again"}
 
 // HurstNonStationary means that a trend, a shift, a cycle or a standstill distorts the estimates of H.
 type HurstNonStationary struct{ Cause string }
@@ -119,13 +113,9 @@ func (f HurstNonStationary) say(voice) (string, string) {
 }
 
 // HurstNegative means that the interval of H lies below 0, as for the differences of noise.
-type HurstNegative struct{}
-
-func (HurstNegative) say(voice) (string, string) {
-	return "negative-hurst",
-		"H below 0 is outside the model: successive values cancel out, as differences of noise do; " +
-			"analyse their running sum"
-}
+var HurstNegative = Fixed{"negative-hurst",
+	"H below 0 is outside the model: successive values cancel out, as differences of noise do; analyse their running " +
+		"sum"}
 
 // HurstInconclusive means that long memory is neither shown nor ruled out, and says how long a record would decide.
 type HurstInconclusive struct {
@@ -148,11 +138,8 @@ func (f HurstInconclusive) say(voice) (string, string) {
 }
 
 // HurstNoScaling means that too little is random for the recommended H.
-type HurstNoScaling struct{}
-
-func (HurstNoScaling) say(voice) (string, string) {
-	return "no-scaling", "nothing random shows beside trends, cycles and clockwork, so there is no H to recommend"
-}
+var HurstNoScaling = Fixed{"no-scaling",
+	"nothing random shows beside trends, cycles and clockwork, so there is no H to recommend"}
 
 // HurstScalesEmpty means that --scales holds too few of the record's frequencies for H.
 type HurstScalesEmpty struct{ Needed int }
@@ -172,12 +159,8 @@ func (f HurstScalesDisagree) say(voice) (string, string) {
 }
 
 // HurstUnstable means that the verdict is long-range, but H differs between windows.
-type HurstUnstable struct{}
-
-func (HurstUnstable) say(voice) (string, string) {
-	return "unstable-hurst", "H differs between successive parts of the record by more than chance; " +
-		"quote it with the range over the windows"
-}
+var HurstUnstable = Fixed{"unstable-hurst",
+	"H differs between successive parts of the record by more than chance; quote it with the range over the windows"}
 
 // HurstEstimatorFailed means that too few scales vary, or lie within --scales, for one estimator.
 type HurstEstimatorFailed struct{ Estimator string }

@@ -84,3 +84,19 @@ func (f LengthIgnored) say(v voice) (string, string) {
 	return "option-ignored", v.file(f.File) +
 		" has its own lengths, so --length does not apply to it; to replace them, add --length-column none"
 }
+
+// TrailingBytes means that something else follows a file's compressed data, and was left out.
+type TrailingBytes struct{ File, Compression string }
+
+func (f TrailingBytes) say(v voice) (string, string) {
+	return "trailing-bytes", fmt.Sprintf("%s: what follows the %s data is not %[2]s and was left out; "+
+		"if the trace should be longer, fetch the file again", v.file(f.File), f.Compression)
+}
+
+// LatePackets means that packets of a live stream came after their period had been reported.
+type LatePackets struct{ Packets int }
+
+func (f LatePackets) say(voice) (string, string) {
+	return "late-packets", fmt.Sprintf("%s came after their own period had been reported, and count in a later one; "+
+		"summarize a saved file to have them sorted", plural(f.Packets, "packet"))
+}

@@ -7,20 +7,13 @@ import (
 )
 
 // QueueNoLengths means that a trace has only times, which no queue can serve.
-type QueueNoLengths struct{}
-
-func (QueueNoLengths) say(voice) (string, string) {
-	return "queue-no-lengths", "the trace has only times, so it cannot be replayed and has no delay; " +
-		"give every packet a length, as with --length 1000B"
-}
+var QueueNoLengths = Fixed{"queue-no-lengths",
+	"the trace has only times, so it cannot be replayed and has no delay; give every packet a length, as with " +
+		"--length 1000B"}
 
 // QueueNoDuration means that all packets have one time, so there is no load to model.
-type QueueNoDuration struct{}
-
-func (QueueNoDuration) say(voice) (string, string) {
-	return "queue-no-duration",
-		"the trace spans no time, so it has no utilization and no model or delay curve; use a longer capture"
-}
+var QueueNoDuration = Fixed{"queue-no-duration",
+	"the trace spans no time, so it has no utilization and no model or delay curve; use a longer capture"}
 
 // QueueNoLoad means that the trace's bit rate is zero, or beyond any link's.
 type QueueNoLoad struct{ BitRate float64 }
@@ -73,20 +66,12 @@ func (f ChannelOverloaded) say(v voice) (string, string) {
 }
 
 // ModelsNoGapVariance means that the gaps are too few to have a variance.
-type ModelsNoGapVariance struct{}
-
-func (ModelsNoGapVariance) say(voice) (string, string) {
-	return "models-no-gap-variance", "the trace has too few gaps for Kingman's and Norros's models; use a longer " +
-		"capture"
-}
+var ModelsNoGapVariance = Fixed{"models-no-gap-variance",
+	"the trace has too few gaps for Kingman's and Norros's models; use a longer capture"}
 
 // ModelsNoHurst means that the bytes give no H for Norros's model.
-type ModelsNoHurst struct{}
-
-func (ModelsNoHurst) say(voice) (string, string) {
-	return "models-no-hurst", "the trace is too short or too even to give Norros's model an H; use the other models, " +
-		"or a longer capture"
-}
+var ModelsNoHurst = Fixed{"models-no-hurst",
+	"the trace is too short or too even to give Norros's model an H; use the other models, or a longer capture"}
 
 // ModelsHurstNearOne means that H is too high for Norros's model.
 type ModelsHurstNearOne struct{ Limit float64 }

@@ -7,11 +7,8 @@ import (
 )
 
 // ReplayNoDuration means that the replayed trace spans no time.
-type ReplayNoDuration struct{}
-
-func (ReplayNoDuration) say(voice) (string, string) {
-	return "replay-no-duration", "the trace spans no time, so it has no utilization; replay a longer capture"
-}
+var ReplayNoDuration = Fixed{"replay-no-duration",
+	"the trace spans no time, so it has no utilization; replay a longer capture"}
 
 // ReplayOverloaded means that the link is too slow for the traffic and its
 // buffer has no limit, so delay has no steady value.
@@ -40,13 +37,8 @@ func (f ReplayOverloaded) say(voice) (string, string) {
 }
 
 // ReplayNothingDelivered means that the link dropped every packet.
-type ReplayNothingDelivered struct{}
-
-func (ReplayNothingDelivered) say(voice) (string, string) {
-	return "replay-nothing-delivered",
-		"no packet got through, so there is no delay to report; the buffer and any token bucket must hold a whole " +
-			"packet"
-}
+var ReplayNothingDelivered = Fixed{"replay-nothing-delivered",
+	"no packet got through, so there is no delay to report; the buffer and any token bucket must hold a whole packet"}
 
 // ReplayNoInterval means that too few packets were delivered for a confidence interval.
 type ReplayNoInterval struct{ Needed, Delivered int }

@@ -41,12 +41,8 @@ func (f ReplayAbandoned) say(voice) (string, string) {
 }
 
 // ReplayNoTransfers means that no reacting connection has a request with its response.
-type ReplayNoTransfers struct{}
-
-func (ReplayNoTransfers) say(voice) (string, string) {
-	return "replay-no-transfers", "no connection shows a request with its response, so there are no transfer times; " +
-		"replay a longer capture"
-}
+var ReplayNoTransfers = Fixed{"replay-no-transfers",
+	"no connection shows a request with its response, so there are no transfer times; replay a longer capture"}
 
 // ReplayCheckOff means that on the capture's own link the model senders miss
 // what the capture's TCP shows.

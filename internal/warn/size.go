@@ -27,12 +27,8 @@ type SizeNoAnswer struct{ Reason string }
 func (f SizeNoAnswer) say(voice) (string, string) { return "size-no-answer", f.Reason }
 
 // SizeNoDuration means that the sized trace spans no time.
-type SizeNoDuration struct{}
-
-func (SizeNoDuration) say(voice) (string, string) {
-	return "size-no-duration", "the trace spans no time, so it has no utilization and M/M/1 no answer; use a longer " +
-		"capture"
-}
+var SizeNoDuration = Fixed{"size-no-duration",
+	"the trace spans no time, so it has no utilization and M/M/1 no answer; use a longer capture"}
 
 // SizeBelowMeanRate means that the link is no faster than the trace's mean.
 type SizeBelowMeanRate struct{ LinkRate, BitRate float64 }
@@ -80,12 +76,9 @@ func (f SizeFewPackets) say(voice) (string, string) {
 }
 
 // SizeNoMM1 means that M/M/1 cannot meet the targets on any link.
-type SizeNoMM1 struct{}
-
-func (SizeNoMM1) say(voice) (string, string) {
-	return "size-no-mm1", "M/M/1 has no answer to compare: it knows no longest delay, and with a buffer it always " +
-		"loses something, and much on a full link; give a percentile, or a --loss above 0 that the link can carry"
-}
+var SizeNoMM1 = Fixed{"size-no-mm1",
+	"M/M/1 has no answer to compare: it knows no longest delay, and with a buffer it always loses something, and " +
+		"much on a full link; give a percentile, or a --loss above 0 that the link can carry"}
 
 // SizeNoParts means that the trace is too short to size its fifths.
 type SizeNoParts struct{ Needed, Packets int }
@@ -96,12 +89,8 @@ func (f SizeNoParts) say(voice) (string, string) {
 }
 
 // SizePartNoAnswer means that a fifth of the trace has no answer.
-type SizePartNoAnswer struct{}
-
-func (SizePartNoAnswer) say(voice) (string, string) {
-	return "size-part-no-answer", "some fifths of the trace have no answer or no duration of their own; size them " +
-		"with --from and --to to see why"
-}
+var SizePartNoAnswer = Fixed{"size-part-no-answer",
+	"some fifths of the trace have no answer or no duration of their own; size them with --from and --to to see why"}
 
 // SizeUnsteady means that the answer differs over twofold between fifths of the trace.
 type SizeUnsteady struct{ Factor float64 }
@@ -129,12 +118,9 @@ func (f GrowthOverloaded) say(voice) (string, string) {
 }
 
 // GrowthFewBursts means that more users need no more than those of the trace.
-type GrowthFewBursts struct{}
-
-func (GrowthFewBursts) say(voice) (string, string) {
-	return "size-growth-few-bursts", "the trace has so few bursts that those of more users never met, so that answer " +
-		"is a lower bound; use a longer capture"
-}
+var GrowthFewBursts = Fixed{"size-growth-few-bursts",
+	"the trace has so few bursts that those of more users never met, so that answer is a lower bound; use a longer " +
+		"capture"}
 
 // SizeIdle means that no target applies to one direction, which so has no answer.
 type SizeIdle struct{ Reason string }
@@ -152,12 +138,9 @@ func (f SizeFewTransfers) say(voice) (string, string) {
 }
 
 // AdviceFixedTimes means that most bytes are TCP, but too few connections can be given senders that react.
-type AdviceFixedTimes struct{}
-
-func (AdviceFixedTimes) say(voice) (string, string) {
-	return "advice-fixed-times", "most bytes are TCP, which reacts to a link, but its connections lack a direction " +
-		"or a round trip, so the advice keeps every packet's time; capture and select both directions"
-}
+var AdviceFixedTimes = Fixed{"advice-fixed-times",
+	"most bytes are TCP, which reacts to a link, but its connections lack a direction or a round trip, so the advice " +
+		"keeps every packet's time; capture and select both directions"}
 
 // AdviceTooFast means that the stretch which the advice can afford to replay with senders that react is too short.
 type AdviceTooFast struct {

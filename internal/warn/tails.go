@@ -26,42 +26,25 @@ func (f TailTooFewValues) say(voice) (string, string) {
 }
 
 // TailConstant means that all values above zero are equal.
-type TailConstant struct{}
-
-func (TailConstant) say(voice) (string, string) {
-	return "constant-series", "all values above zero are equal; they have no tail to measure"
-}
+var TailConstant = Fixed{"constant-series", "all values above zero are equal; they have no tail to measure"}
 
 // NoTail means that the largest values take too few sizes for a law to be fitted.
-type NoTail struct{}
-
-func (NoTail) say(voice) (string, string) {
-	return "no-tail", "the largest values take only a few distinct sizes; there is no α to estimate"
-}
+var NoTail = Fixed{"no-tail", "the largest values take only a few distinct sizes; there is no α to estimate"}
 
 // MaybeLognormal means that a lognormal tail fits about as well as the power law.
-type MaybeLognormal struct{}
-
-func (MaybeLognormal) say(voice) (string, string) {
-	return "maybe-lognormal", "the power law cannot be told apart from a lognormal tail, whose variance is finite; " +
-		"more values might decide, and until then do not extrapolate beyond the largest"
-}
+var MaybeLognormal = Fixed{"maybe-lognormal",
+	"the power law cannot be told apart from a lognormal tail, whose variance is finite; more values might decide, " +
+		"and until then do not extrapolate beyond the largest"}
 
 // MaybeCutOff means that a power law with a cut-off fits somewhat better than a pure one.
-type MaybeCutOff struct{}
-
-func (MaybeCutOff) say(voice) (string, string) {
-	return "maybe-cut-off", "the largest values fall somewhat short of the power law, so it may be cut off and have " +
-		"finite moments; do not extrapolate beyond the largest"
-}
+var MaybeCutOff = Fixed{"maybe-cut-off",
+	"the largest values fall somewhat short of the power law, so it may be cut off and have finite moments; do not " +
+		"extrapolate beyond the largest"}
 
 // NoLawFits means that neither a power law nor a lighter law describes the largest values.
-type NoLawFits struct{}
-
-func (NoLawFits) say(voice) (string, string) {
-	return "no-law-fits", "no law that was tried fits the largest values, so their moments are unknown; " +
-		"look at the plot, and if they mix several kinds, take each apart"
-}
+var NoLawFits = Fixed{"no-law-fits",
+	"no law that was tried fits the largest values, so their moments are unknown; look at the plot, and if they mix " +
+		"several kinds, take each apart"}
 
 // ThresholdTooHigh means that too few values reach the threshold that was given.
 type ThresholdTooHigh struct{ Values, Needed int }
@@ -72,8 +55,4 @@ func (f ThresholdTooHigh) say(voice) (string, string) {
 }
 
 // TailNoLengths means that the tail of lengths is unknown, since the trace has none.
-type TailNoLengths struct{}
-
-func (TailNoLengths) say(voice) (string, string) {
-	return "no-lengths", "the trace has none, so their tail is unknown"
-}
+var TailNoLengths = Fixed{"no-lengths", "the trace has none, so their tail is unknown"}

@@ -19,33 +19,23 @@ func (f NoTCP) say(voice) (string, string) {
 }
 
 // TCPOneDirection means that TCP's data was captured without its acknowledgements.
-type TCPOneDirection struct{}
-
-func (TCPOneDirection) say(voice) (string, string) {
-	return "tcp-one-direction", "the acknowledgements are not in the capture, " +
-		"so round trips and transfers are unknown, and delay shows only where it changes before the capture point. " +
-		"Capture both directions, with no filter on src or dst"
-}
+var TCPOneDirection = Fixed{"tcp-one-direction",
+	"the acknowledgements are not in the capture, so round trips and transfers are unknown, and delay shows only " +
+		"where it changes before the capture point. Capture both directions, with no filter on src or dst"}
 
 const withoutTimestamps = "so delay before the capture point is only a rough estimate, or unknown. "
 
 // TCPNoTimestamps means that most senders use no TCP timestamps, and that their
 // packets may have queued before the capture point.
-type TCPNoTimestamps struct{}
-
-func (TCPNoTimestamps) say(voice) (string, string) {
-	return "tcp-no-timestamps", "most data carries no TCP timestamp, " + withoutTimestamps +
+var TCPNoTimestamps = Fixed{"tcp-no-timestamps",
+	"most data carries no TCP timestamp, " + withoutTimestamps +
 		"Capture ahead of the queue or at the sender, or turn timestamps on " +
-		"(on Windows: netsh int tcp set global timestamps=enabled)"
-}
+		"(on Windows: netsh int tcp set global timestamps=enabled)"}
 
 // TCPOptionsCut means that the snap length cuts off the TCP timestamps.
-type TCPOptionsCut struct{}
-
-func (TCPOptionsCut) say(voice) (string, string) {
-	return "tcp-options-cut", "the snap length cuts off TCP's timestamps, " + withoutTimestamps +
-		"Capture at least 128 bytes of each packet (tcpdump -s 128)"
-}
+var TCPOptionsCut = Fixed{"tcp-options-cut",
+	"the snap length cuts off TCP's timestamps, " + withoutTimestamps +
+		"Capture at least 128 bytes of each packet (tcpdump -s 128)"}
 
 // TCPCoarseClock means that the hosts' timestamps or the capture's clock tick
 // too slowly for the delay that is measured.
@@ -58,12 +48,9 @@ func (f TCPCoarseClock) say(voice) (string, string) {
 }
 
 // TCPNeverIdle means that traffic ran at one steady rate from the capture's start to its end.
-type TCPNeverIdle struct{}
-
-func (TCPNeverIdle) say(voice) (string, string) {
-	return "tcp-never-idle", "the traffic never pauses, so the path's least delay may not be in the capture, " +
-		"and a standing queue would not show. Start the capture before the traffic"
-}
+var TCPNeverIdle = Fixed{"tcp-never-idle",
+	"the traffic never pauses, so the path's least delay may not be in the capture, and a standing queue would not " +
+		"show. Start the capture before the traffic"}
 
 // TCPFewSamples means that too few data packets could be timed.
 type TCPFewSamples struct{ DataPackets int }

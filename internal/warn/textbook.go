@@ -65,20 +65,14 @@ func (f MoreNodes) say(voice) (string, string) {
 }
 
 // Approximation means that the answer is Kingman's approximation.
-type Approximation struct{}
-
-func (Approximation) say(voice) (string, string) {
-	return "approximation", "Kingman's formula is an approximation, best near full load, and gives only means; traceq " +
-		"replay measures the delay of real or generated traffic"
-}
+var Approximation = Fixed{"approximation",
+	"Kingman's formula is an approximation, best near full load, and gives only means; traceq replay measures the " +
+		"delay of real or generated traffic"}
 
 // GammaServiceAssumed means that the standard deviations of M/G/1 assume gamma service times.
-type GammaServiceAssumed struct{}
-
-func (GammaServiceAssumed) say(voice) (string, string) {
-	return "gamma-service-assumed", "the means are exact, but an SCV does not fix the standard deviations, which here " +
-		"assume gamma service times; name a trace to use its own lengths"
-}
+var GammaServiceAssumed = Fixed{"gamma-service-assumed",
+	"the means are exact, but an SCV does not fix the standard deviations, which here assume gamma service times; " +
+		"name a trace to use its own lengths"}
 
 // ModelOfTrace means that a formula was given a trace's moments, which leave out its bursts.
 type ModelOfTrace struct{ Kind string }
@@ -89,9 +83,6 @@ func (f ModelOfTrace) say(voice) (string, string) {
 }
 
 // QueueFull means that no packet can enter the queue at the time asked for.
-type QueueFull struct{}
-
-func (QueueFull) say(voice) (string, string) {
-	return "queue-full", "the queue is certainly full at this time, so no packet gets in and there is no delay to " +
-		"give; ask for a later time"
-}
+var QueueFull = Fixed{"queue-full",
+	"the queue is certainly full at this time, so no packet gets in and there is no delay to give; ask for a later " +
+		"time"}

@@ -1,6 +1,6 @@
 // Package warn is the catalogue of traceq's warnings: one type for each, whose
 // fields are the facts and whose say method holds its code and its sentence.
-// The type's comment is its entry in the manual.
+// One without facts is a [Fixed]. Each one's comment is its entry in the manual.
 //
 // Stages state facts with [New] and test for them with [Is] or [Has]. No other
 // package writes a code, or reads or edits a message.
@@ -19,6 +19,20 @@ type Facts interface {
 	// sentence. It passes every private name through the voice.
 	say(v voice) (code, sentence string)
 }
+
+// A Fixed is a kind of warning that has no facts, and so always the same sentence.
+type Fixed struct{ code, sentence string }
+
+func (f Fixed) say(voice) (string, string) { return f.code, f.sentence }
+
+// Code returns its code.
+func (f Fixed) Code() string { return f.code }
+
+// Is reports whether w is of this kind.
+func (f Fixed) Is(w trace.Warning) bool { return w.Code == f.code }
+
+// In reports whether any of the warnings is of this kind.
+func (f Fixed) In(warnings []trace.Warning) bool { return slices.ContainsFunc(warnings, f.Is) }
 
 // comparableFacts keeps == on a [trace.Warning] from panicking.
 type comparableFacts interface {
@@ -109,7 +123,8 @@ type stored struct{ code, message string }
 
 func (f stored) say(v voice) (string, string) {
 	if v.labels != nil {
-		return f.code, fmt.Sprintf("%s (its sentence is left out, since a stored one may hold private names; the manual explains the code)", f.code)
+		return f.code, f.code + " (its sentence is left out, since a stored one may hold private names; " +
+			"the manual explains the code)"
 	}
 	return f.code, f.message
 }
@@ -132,11 +147,6 @@ func restate(w trace.Warning, change func(*statement)) trace.Warning {
 // and without the facts that hold them.
 func Anonymous(w trace.Warning, labels *Labels) trace.Warning {
 	w.Message = statementOf(w).sentence(voice{labels: labels})
-	w.Facts = statement{facts: anonymous{w.Code, w.Message}}
+	w.Facts = statement{facts: Fixed{w.Code, w.Message}}
 	return w
 }
-
-// anonymous is a sentence that is known to hold no private name.
-type anonymous stored
-
-func (f anonymous) say(voice) (string, string) { return f.code, f.message }

@@ -43,8 +43,8 @@ var weights = []weight{
 	{code: Code[SizeNoAnswer]()},
 	{code: Code[SizeDrops]()},
 	{code: Code[SizeBelowMeanRate]()},
-	{code: Code[QueueNoLengths]()},
-	{code: Code[QueueNoDuration]()},
+	{code: QueueNoLengths.Code()},
+	{code: QueueNoDuration.Code()},
 	{code: Code[NeedsPackets]()},
 }
 

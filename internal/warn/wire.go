@@ -51,12 +51,9 @@ func (f SidesChanged) say(voice) (string, string) {
 }
 
 // TooManyParts means that there were more hosts or ports than can be named.
-type TooManyParts struct{}
-
-func (TooManyParts) say(voice) (string, string) {
-	return "too-many-parts", "there are too many parts to name them all, so those that began late are in \"other\", " +
-		"however large; narrow the trace with --from, --to or --filter"
-}
+var TooManyParts = Fixed{"too-many-parts",
+	"there are too many parts to name them all, so those that began late are in \"other\", however large; narrow the " +
+		"trace with --from, --to or --filter"}
 
 // TooManyConnections means that flows began anew, at a SYN or after a silence,
 // more often than can be told apart.
@@ -65,4 +62,27 @@ type TooManyConnections struct{ Told int }
 func (f TooManyConnections) say(voice) (string, string) {
 	return "too-many-connections", "after " + plural(f.Told, "new connection") + " on addresses and ports that " +
 		"were used before, later ones count as part of the one before; narrow the trace with --from, --to or --filter"
+}
+
+// BothDirections means that packets in and out are taken as one queue, where
+// a full-duplex link has one for each.
+type BothDirections struct {
+	HasParts bool // the result has each direction too
+}
+
+func (f BothDirections) say(voice) (string, string) {
+	next := "give --by direction or --direction, or --by none if they do share the medium"
+	if f.HasParts {
+		next = "its parts have each direction"
+	}
+	return "both-directions", "this result takes both directions as one queue, where a full-duplex link has " +
+		"one for each; " + next
+}
+
+// BriefParts means that the parts are so many that they have only the sections that their table compares.
+type BriefParts struct{ Most int }
+
+func (f BriefParts) say(voice) (string, string) {
+	return "brief-parts", "with over " + plural(f.Most, "part") + ", each has only summary, poisson, hurst and " +
+		"advice; for another section give a smaller --top, or use that section's own command"
 }

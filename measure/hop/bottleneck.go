@@ -114,7 +114,7 @@ func (m *measurement) infer() error {
 		FitErrorSeconds:       math.Round(link.ErrorSeconds*1e9) / 1e9, FitPackets: m.FitPackets,
 	}
 	if m.firstBit = link.FirstBit; m.firstBit {
-		m.warn(warn.New(warn.DelayFirstBit{}))
+		m.warn(warn.New(warn.DelayFirstBit))
 	}
 	m.chooseLink()
 	m.doubtBottleneck(link)
@@ -168,11 +168,11 @@ func (m *measurement) doubtBottleneck(link bottleneck.Link) {
 	case link.Verdict == bottleneck.Shared:
 		m.warn(warn.New(warn.DelaySharedLink{RateGiven: given}))
 	case link.NeverEmpty:
-		m.warn(warn.New(warn.DelayNeverEmpty{}))
+		m.warn(warn.New(warn.DelayNeverEmpty))
 	case math.IsNaN(link.Buffer.Bytes) && m.LostPackets == 0:
-		m.warn(warn.New(warn.DelayNoLoss{}))
+		m.warn(warn.New(warn.DelayNoLoss))
 	case math.IsNaN(link.Buffer.Bytes):
-		m.warn(warn.New(warn.DelayNoBuffer{}))
+		m.warn(warn.New(warn.DelayNoBuffer))
 	case link.Buffer.Explained < mostDrops:
 		m.warn(warn.New(warn.DelayOtherLoss{Explained: link.Buffer.Explained}))
 	}

@@ -92,7 +92,7 @@ func TestWithoutTimestamps(t *testing.T) {
 			n.checkDelay(t, &r.In, factor)
 			within(t, "loss", r.In.LossRatio, float64(n.lost)/float64(n.sent), 1.25)
 			within(t, "link rate", r.In.InferredLinkRateBPS, n.rate, 1.05)
-			if r.In.Reliable != seen || !seen && !warn.Has[warn.TCPNoTimestamps](warnings) {
+			if r.In.Reliable != seen || !seen && !warn.TCPNoTimestamps.In(warnings) {
 				t.Errorf("reliable: %v, with warnings %v", r.In.Reliable, warnings)
 			}
 		})
@@ -204,7 +204,7 @@ func TestWhatACaptureLacks(t *testing.T) {
 	}
 	n, r, warnings := run(func(inbound bool, _ *trace.Segment) bool { return inbound })
 	lowerBound := r.In.MeanDelaySeconds < stat.Mean(n.delays, nil)
-	if !warn.Has[warn.TCPOneDirection](warnings) || r.Transfers.Count > 0 || !lowerBound {
+	if !warn.TCPOneDirection.In(warnings) || r.Transfers.Count > 0 || !lowerBound {
 		t.Errorf("one direction: %v, a mean of %v s", warnings, r.In.MeanDelaySeconds)
 	}
 	within(t, "loss in one direction", r.In.LossRatio, float64(n.lost)/float64(n.sent), 1.25)
@@ -213,7 +213,7 @@ func TestWhatACaptureLacks(t *testing.T) {
 		s.Flags = s.Flags&^trace.HasTimestamps | trace.OptionsCut
 		return true
 	})
-	if !warn.Has[warn.TCPOptionsCut](warnings) {
+	if !warn.TCPOptionsCut.In(warnings) {
 		t.Errorf("options cut: %v", warnings)
 	}
 	within(t, "mean transfer", r.Transfers.MeanSeconds, stat.Mean(n.transfers, nil), 1.1)
@@ -233,7 +233,7 @@ func TestAStandingQueueIsInDoubt(t *testing.T) {
 		t.Fatal(err)
 	}
 	r, warnings := measure(t, middle, Options{InRate: 2e6})
-	if r.In.Reliable || !warn.Has[warn.TCPNeverIdle](warnings) {
+	if r.In.Reliable || !warn.TCPNeverIdle.In(warnings) {
 		t.Errorf("a mean of %v s, with warnings %v", r.In.MeanDelaySeconds, warnings)
 	}
 	r, _ = measure(t, s, Options{InRate: 2e6})

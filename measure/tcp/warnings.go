@@ -26,13 +26,13 @@ func (c *collector) warnings(r *Result) []trace.Warning {
 func (c *collector) explain(d *Direction) trace.Warning {
 	switch {
 	case d.Doubt == OneDirection:
-		return warn.New(warn.TCPOneDirection{})
+		return warn.New(warn.TCPOneDirection)
 	case d.Doubt == NoTimestamps && 2*c.optionsCut > c.segments:
-		return warn.New(warn.TCPOptionsCut{})
+		return warn.New(warn.TCPOptionsCut)
 	case d.Doubt == NoTimestamps:
-		return warn.New(warn.TCPNoTimestamps{})
+		return warn.New(warn.TCPNoTimestamps)
 	case d.Doubt == NeverIdle:
-		return warn.New(warn.TCPNeverIdle{})
+		return warn.New(warn.TCPNeverIdle)
 	case d.Doubt == CoarseClock:
 		return warn.New(warn.TCPCoarseClock{ResolutionSeconds: d.ResolutionSeconds})
 	}

@@ -153,7 +153,7 @@ func (c *Result) doubts() (warnings []trace.Warning) {
 	if shown.Shares != nil && slices.ContainsFunc(shown.Blocks[:len(shown.Blocks)/2], func(w ShuffledWait) bool {
 		return w.Range.High-w.Range.Low > shown.MeanWaitSeconds/2
 	}) {
-		warnings = append(warnings, warn.New(warn.CauseUnsteady{}))
+		warnings = append(warnings, warn.New(warn.CauseUnsteady))
 	}
 	return warnings
 }

@@ -136,9 +136,9 @@ func predicted(q model.SteadyState, err error) PredictedDelay {
 func (b *basis) warnings() []trace.Warning {
 	switch {
 	case math.IsNaN(b.gapSCV):
-		return warn.One(warn.ModelsNoGapVariance{})
+		return warn.One(warn.ModelsNoGapVariance)
 	case math.IsNaN(b.hurst):
-		return warn.One(warn.ModelsNoHurst{})
+		return warn.One(warn.ModelsNoHurst)
 	case b.hurst == norrosHighestH:
 		return warn.One(warn.ModelsHurstNearOne{Limit: norrosHighestH})
 	}

@@ -195,7 +195,7 @@ func (r *reactingRun) warnings(transfers Transfers, whole bool) (warnings []trac
 			Connections: done.Connections}))
 	}
 	if transfers.Count == 0 && whole {
-		warnings = append(warnings, warn.New(warn.ReplayNoTransfers{}))
+		warnings = append(warnings, warn.New(warn.ReplayNoTransfers))
 	}
 	return warnings
 }

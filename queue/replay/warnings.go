@@ -13,7 +13,7 @@ import (
 func (r *Result) doubt(link Link, busiest float64) {
 	add := func(w trace.Warning) { r.Warnings = append(r.Warnings, w) }
 	if math.IsNaN(r.Utilization) {
-		add(warn.New(warn.ReplayNoDuration{}))
+		add(warn.New(warn.ReplayNoDuration))
 	}
 	overloaded := busiest >= 1 && link.Buffer.Unlimited() && link.PoliceBytes == 0
 	if overloaded {
@@ -24,7 +24,7 @@ func (r *Result) doubt(link Link, busiest float64) {
 	}
 	switch {
 	case r.DeliveredPackets == 0:
-		add(warn.New(warn.ReplayNothingDelivered{}))
+		add(warn.New(warn.ReplayNothingDelivered))
 	case overloaded:
 		r.MeanDelayCI95 = trace.UnknownInterval() // there is no long-run mean for it to hold
 	case !r.MeanDelayCI95.Known():

@@ -60,7 +60,7 @@ func (z *sizer) doubts() []trace.Warning {
 	warnings := append(targetDoubts(z.question.targets, z.store.Len()), z.extraDoubts()...)
 	switch result := size.Replay; {
 	case math.IsNaN(result.Utilization):
-		warnings = append(warnings, warn.New(warn.SizeNoDuration{}))
+		warnings = append(warnings, warn.New(warn.SizeNoDuration))
 	case result.Utilization >= 1:
 		warnings = append(warnings, warn.New(warn.SizeBelowMeanRate{LinkRate: size.LinkRate,
 			BitRate: z.store.BitRate()}))
@@ -105,13 +105,13 @@ func (z *sizer) extraDoubts() (warnings []trace.Warning) {
 	const widest = 2 // the factor between parts from which the answer is no guide
 	size := z.size
 	if size.MM1.Replay == nil && z.store.Seconds() > 0 {
-		warnings = append(warnings, warn.New(warn.SizeNoMM1{}))
+		warnings = append(warnings, warn.New(warn.SizeNoMM1))
 	}
 	switch low, high := size.PartRange(); {
 	case len(size.Parts) == 0:
 		warnings = append(warnings, warn.New(warn.SizeNoParts{Needed: fewestForParts, Packets: z.store.Len()}))
 	case slices.ContainsFunc(size.Parts, func(p Part) bool { return math.IsNaN(p.LinkRate + p.Utilization) }):
-		warnings = append(warnings, warn.New(warn.SizePartNoAnswer{}))
+		warnings = append(warnings, warn.New(warn.SizePartNoAnswer))
 	case high > widest*low:
 		warnings = append(warnings, warn.New(warn.SizeUnsteady{Factor: high / low}))
 	}
@@ -127,7 +127,7 @@ func (z *sizer) growthDoubts() []trace.Warning {
 	case max(g.MoreUsers.Utilization, g.Faster.Utilization) >= 1:
 		return warn.One(warn.GrowthOverloaded{Factor: g.Factor, BitRate: g.Factor * z.store.BitRate()})
 	case g.Factor > 1 && g.MoreUsers.LinkRate <= z.size.LinkRate && g.MoreUsers.BufferBytes <= z.size.BufferBytes:
-		return warn.One(warn.GrowthFewBursts{})
+		return warn.One(warn.GrowthFewBursts)
 	}
 	return nil
 }

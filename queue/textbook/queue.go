@@ -136,9 +136,9 @@ func (r *solver) warnOfQueue(family kendall.Family) {
 	case !r.Stable:
 		r.warn(warn.New(warn.NoSteadyState{Queue: r.Kind, Kendall: true, Utilization: r.Utilization}))
 	case family == kendall.Kingman:
-		r.warn(warn.New(warn.Approximation{}))
+		r.warn(warn.New(warn.Approximation))
 	case family == kendall.Pollaczek && r.ServiceSCV > 0 && math.IsNaN(r.skewness):
-		r.warn(warn.New(warn.GammaServiceAssumed{}))
+		r.warn(warn.New(warn.GammaServiceAssumed))
 	}
 }
 

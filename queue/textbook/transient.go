@@ -36,7 +36,7 @@ func (r *solver) transient(n kendall.Notation) error {
 	r.Transient = &Transient{TimeS: now.TimeS, Initial: queue.Initial, PEmpty: now.PExactly(0),
 		SteadyState: r.SteadyState}
 	if r.SteadyState = now.SteadyState; math.IsNaN(r.MeanDelayS) {
-		r.warn(warn.New(warn.QueueFull{}))
+		r.warn(warn.New(warn.QueueFull))
 	}
 	if r.opt.Figures {
 		// The answer stands without its history, and the figure says why it is empty.

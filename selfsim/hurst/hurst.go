@@ -144,7 +144,7 @@ func (o Options) ofCounts(s *trace.Store, counts estimate.Counts, of string, ser
 	// selfsim would speak of a short series, which the user never saw.
 	switch {
 	case of == "bytes" && !s.Has(trace.Lengths):
-		h.Warnings = warn.One(warn.HurstNoLengths{})
+		h.Warnings = warn.One(warn.HurstNoLengths)
 	case s.Len() < fewestForH:
 		h.Warnings = warn.One(warn.HurstTooFewPackets{Packets: s.Len(), Needed: fewestForH})
 	case !warn.Has[warn.HurstFewValues](h.Warnings):
@@ -165,7 +165,7 @@ func (h *Result) allWarnings() []trace.Warning {
 	}
 	for _, w := range h.Bytes.Warnings {
 		explainsNull := h.Bytes.Verdict == selfsim.InsufficientData ||
-			warn.Is[warn.HurstNoScaling](w) || warn.Is[warn.HurstEstimatorFailed](w)
+			warn.HurstNoScaling.Is(w) || warn.Is[warn.HurstEstimatorFailed](w)
 		if explainsNull && !slices.ContainsFunc(h.Warnings,
 			func(seen trace.Warning) bool { return seen.Code == w.Code }) {
 			warnings = append(warnings, warn.About("bytes", w))

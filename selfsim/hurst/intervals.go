@@ -26,7 +26,7 @@ func MeasureCounts(ctx context.Context, c *trace.Counts, opt Options) (*Result, 
 	}
 	h, warnings, err := measureTotals(ctx, "packets", c.Packets, c.Interval, opt)
 	if opt.Bytes {
-		warnings = append(warnings, warn.New(warn.CountsNoBytes{}))
+		warnings = append(warnings, warn.New(warn.CountsNoBytes))
 	}
 	if opt.Figures = false; err == nil && c.Bytes != nil {
 		h.Bytes, _, err = measureTotals(ctx, "bytes", c.Bytes, c.Interval, opt)

@@ -131,7 +131,7 @@ func Measure(ctx context.Context, s *trace.Store, opt Options) (*Result, []trace
 	}
 	if !s.Has(trace.Lengths) {
 		t.Length.Reason = "the trace has no lengths"
-		t.Length.Warnings = warn.One(warn.TailNoLengths{})
+		t.Length.Warnings = warn.One(warn.TailNoLengths)
 	}
 	if opt.Figures {
 		t.addPoisson(s, bursts)
@@ -159,7 +159,7 @@ func (opt Options) newTail(sample estimate.Sample, unit string, xmin float64) *T
 		Unit:       unit, Largest: sample.Largest, Total: sample.Of, Sampled: len(sample.Values),
 	}
 	// A constant series is likely a mistake, but packets of one length are an answer.
-	if unit != "" && warn.Has[warn.TailConstant](t.Warnings) {
+	if unit != "" && warn.TailConstant.In(t.Warnings) {
 		t.Verdict, t.Mean, t.Variance = selfsim.NotHeavy, selfsim.Finite, selfsim.Finite
 	}
 	return t

@@ -52,13 +52,13 @@ func Try(ctx context.Context, s *trace.Store, whole *tcp.Result, opt Options) (
 	wire = wire.WithOverhead(opt.Overhead)
 	w, err := replay.Reduce(ctx, wire)
 	if errors.Is(err, replay.ErrNoTCP) {
-		return none, warn.One(warn.AdviceFixedTimes{}), nil
+		return none, warn.One(warn.AdviceFixedTimes), nil
 	} else if err != nil {
 		return none, nil, err
 	}
 	defer w.Close()
 	if w.ReactingShare() <= mostly {
-		return none, warn.One(warn.AdviceFixedTimes{}), nil
+		return none, warn.One(warn.AdviceFixedTimes), nil
 	}
 
 	ask := size.LeverOptions{OneQueue: opt.OneQueue || !wire.Has(trace.Directions),

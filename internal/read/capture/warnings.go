@@ -61,7 +61,7 @@ func (r *Reader) dropWarning() []trace.Warning {
 		}
 	}
 	if dropped == 0 && r.file.byDumpcap && !r.file.hasStatistics {
-		return warn.One(warn.DropsUnknown{})
+		return warn.One(warn.DropsUnknown)
 	}
 	if dropped == 0 {
 		return nil

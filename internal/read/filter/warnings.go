@@ -128,7 +128,7 @@ func (f *Filter) Warnings() []trace.Warning {
 		warnings = append(warnings, w)
 	}
 	if f.warningCounts.strayShift {
-		warnings = append(warnings, warn.New(warn.FilterShifted{}))
+		warnings = append(warnings, warn.New(warn.FilterShifted))
 	}
 	if n := f.warningCounts.short; n > 0 {
 		warnings = append(warnings, warn.New(warn.FilterShort{Packets: n}))

@@ -20,9 +20,9 @@ const LowestUtilization = 0.05
 func Obstacle(s *trace.Store) []trace.Warning {
 	switch {
 	case !s.Has(trace.Lengths):
-		return warn.One(warn.QueueNoLengths{})
+		return warn.One(warn.QueueNoLengths)
 	case s.Seconds() == 0:
-		return warn.One(warn.QueueNoDuration{})
+		return warn.One(warn.QueueNoDuration)
 	case replay.Link{Rate: trace.BitRate(s.BitRate())}.Validate() != nil,
 		replay.Link{Rate: trace.BitRate(s.BitRate() / LowestUtilization)}.Validate() != nil:
 		return warn.One(warn.QueueNoLoad{BitRate: s.BitRate()})

@@ -25,7 +25,7 @@ func (m *matching) review(ctx context.Context) error {
 	case forward == 0:
 		return m.nothingInCommon(translated)
 	case translated:
-		m.warn(warn.New(warn.DelayNAT{}))
+		m.warn(warn.New(warn.DelayNAT))
 	}
 	if 2*reverse > 3*forward {
 		m.warn(warn.New(warn.DelayMostlyReverse{Share: float64(reverse) / float64(forward+reverse)}))
