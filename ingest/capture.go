@@ -3,6 +3,7 @@ package ingest
 import (
 	"github.com/traceq/traceq/internal/read/capture"
 	"github.com/traceq/traceq/internal/read/input"
+	"github.com/traceq/traceq/internal/read/packet"
 	"github.com/traceq/traceq/internal/warn"
 )
 
@@ -12,9 +13,9 @@ type captureReader struct {
 	format string
 	reader *capture.Reader
 
-	ports    []uint16 // the session's number of each interface
-	numbered []bool   // whether that is set
-	unused   int      // interfaces that have had no packet
+	ports    []packet.Port // by the file's number of each interface
+	numbered []bool        // whether that is set
+	unused   int           // interfaces that have had no packet
 }
 
 type captureCursor struct {
@@ -55,11 +56,12 @@ func (c *captureCursor) next() (next packets, more bool, err error) {
 // numberInterfaces gives each interface its number at its first packet.
 func (c *captureReader) numberInterfaces(frames *capture.Frames) {
 	for len(c.ports) < frames.Declared() {
-		c.ports, c.numbered, c.unused = append(c.ports, 0), append(c.numbered, false), c.unused+1
+		c.ports, c.numbered, c.unused = append(c.ports, packet.Port{}), append(c.numbered, false), c.unused+1
 	}
 	for i := 0; i < frames.Len() && c.unused > 0; i++ {
 		if from := frames.From(i); !c.numbered[from] {
-			c.ports[from], c.numbered[from], c.unused = c.interfaceNumber(frames.Interface(i)), true, c.unused-1
+			c.ports[from] = packet.Port{Link: frames.Interface(i).LinkType, Number: c.interfaceNumber(frames.Interface(i))}
+			c.numbered[from], c.unused = true, c.unused-1
 		}
 	}
 }

@@ -25,7 +25,7 @@ func (e *examiner) examine(p *parcel) {
 func (e *examiner) findSides(p *parcel) {
 	sample := &sides.Sample{}
 	for i := range min(p.Len(), sides.SampleSize) {
-		if p.shapes[i].Routed {
+		if p.shapes[i].Routed() {
 			sample.Routed++
 		} else if !p.shapes[i].MaybeCopy() && !p.headers[i].WithinHost() {
 			sample.Add(&p.tuples[i], &p.headers[i])
@@ -45,13 +45,10 @@ func (e *examiner) label(p *parcel) {
 	if e.finder != nil { // even with our side given, for the error if that is wrong
 		e.finder.Directions(p.tuples, p.headers, p.Flows, p.Inbound, e.local != nil)
 	}
-	for i := range p.headers {
-		if h := &p.headers[i]; e.local != nil {
-			way := e.local.Way(&p.tuples[i], h)
-			p.Inbound[i], p.shapes[i].Aside = way == sides.In, way == sides.Unplaced
-		} else if h.WithinHost() {
-			p.shapes[i].Aside = true
-		}
+	for i := 0; e.local != nil && i < n; i++ {
+		way := e.local.Way(&p.tuples[i], &p.headers[i])
+		p.Inbound[i] = way == sides.In
+		p.shapes[i].SetAside(way == sides.Unplaced)
 	}
 	inbound := p.Inbound
 	if e.finder == nil && e.local == nil {

@@ -14,7 +14,7 @@ import (
 type packets struct {
 	trace.Batch
 	frames *capture.Frames // nil unless the file has headers
-	ports  []uint16        // the session's number for each of the file's interfaces
+	ports  []packet.Port   // of the file's interfaces
 }
 
 // A parcel is packets with what has been decoded of them. Its memory is reused.
@@ -55,23 +55,7 @@ func (p *parcel) readHeaders(d *packet.Decoder) {
 		clear(p.Segments)
 		return
 	}
-	tuples, headers, segments := p.tuples[:n], p.headers[:n], p.Segments[:n]
-	from, link, port := -1, packet.LinkType(0), uint16(0)
-	for i := range headers {
-		if frames.From(i) != from {
-			from = frames.From(i)
-			link, port = frames.Interface(i).LinkType, p.ports[from]
-		}
-		h, data := &headers[i], frames.Data(i)
-		if link != packet.Ethernet || d.Tunnels || !packet.ReadPlain(data, &tuples[i], h, &segments[i]) {
-			d.Read(link, data, p.Lengths[i], h, &segments[i])
-			p.unread = append(p.unread, int32(i))
-		}
-		if flagged := frames.Direction(i); flagged != packet.Unknown {
-			h.Direction = flagged
-		}
-		h.Interface = port
-	}
+	p.unread = d.ReadAll(frames.ToDecode(n, p.ports), p.tuples, p.headers, p.Segments, p.unread)
 }
 
 // skipHeaders is in place of readHeaders where only the tuples are wanted.

@@ -13,3 +13,11 @@ func All[T any](values []*T) {
 		lines(unsafe.Slice((*unsafe.Pointer)(unsafe.Pointer(&values[0])), len(values)), unsafe.Sizeof(*values[0]))
 	}
 }
+
+// At asks for the elements whose indices are the low bits of the hashes. The
+// table's length is a power of two, and so is its elements' size, up to 64 bytes.
+func At[T any](table []T, hashes []uint64) {
+	if len(hashes) > 0 {
+		elements(unsafe.Pointer(&table[0]), hashes, uint64(len(table)-1), unsafe.Sizeof(table[0]))
+	}
+}

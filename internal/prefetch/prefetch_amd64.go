@@ -6,3 +6,6 @@ import "unsafe"
 //
 //go:noescape
 func lines(pointers []unsafe.Pointer, size uintptr)
+
+//go:noescape
+func elements(table unsafe.Pointer, hashes []uint64, mask uint64, size uintptr)

@@ -20,3 +20,21 @@ line:
 	DECQ       CX
 	JNZ        value
 	RET
+
+// func elements(table unsafe.Pointer, hashes []uint64, mask uint64, size uintptr)
+TEXT ·elements(SB), NOSPLIT, $0-48
+	MOVQ table+0(FP), DI
+	MOVQ hashes_base+8(FP), SI
+	MOVQ hashes_len+16(FP), CX
+	MOVQ mask+32(FP), BX
+	MOVQ size+40(FP), DX
+
+element:
+	MOVQ       (SI), AX
+	ANDQ       BX, AX
+	IMULQ      DX, AX
+	PREFETCHT0 (DI)(AX*1)
+	ADDQ       $8, SI
+	DECQ       CX
+	JNZ        element
+	RET

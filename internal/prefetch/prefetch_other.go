@@ -17,3 +17,11 @@ func lines(pointers []unsafe.Pointer, _ uintptr) {
 	}
 	runtime.KeepAlive(sum)
 }
+
+func elements(table unsafe.Pointer, hashes []uint64, mask uint64, size uintptr) {
+	var sum byte
+	for _, hash := range hashes {
+		sum += *(*byte)(unsafe.Add(table, uintptr(hash&mask)*size))
+	}
+	runtime.KeepAlive(sum)
+}

@@ -55,7 +55,7 @@ func (r *rule) way(t *packet.Tuple, h *packet.Header) Way {
 			way = way.reversed()
 		}
 	case byMACs:
-		way = wayByMAC(r.macs[0], r.macs[1], h)
+		way = firstOf(h.From == r.macs[0] || h.To == r.macs[1], h.From == r.macs[1] || h.To == r.macs[0])
 	default:
 		if t.Version() == r.version {
 			way = r.wayByAddress(t)
@@ -67,12 +67,7 @@ func (r *rule) way(t *packet.Tuple, h *packet.Header) Way {
 	return way
 }
 
-func wayByMAC(first, second packet.MAC, h *packet.Header) Way {
-	return firstOf(min(h.From^first, h.To^second) == 0, min(h.From^second, h.To^first) == 0)
-}
-
-// firstOf returns Out or In if just one of them holds. It has no branch for
-// a mix of directions to mislead.
+// firstOf returns Out or In if just one of them holds.
 func firstOf(out, in bool) Way { return Way(bit(out)<<1|bit(in)) % 3 }
 
 func bit(set bool) uint8 {

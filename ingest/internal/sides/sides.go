@@ -26,7 +26,7 @@ type Finder struct {
 
 	ways [3]int // packets between hosts since the sample began
 
-	byFlow *[flowtable.ExactFlows]Way // what rules by address have said of each flow
+	byFlow *[flowtable.ExactFlows]Way // what rules by address have said of each flow between hosts
 }
 
 // Find returns nil if the sample has no sides. If it goes only one way the
@@ -134,38 +134,62 @@ func (f *Finder) addFallbacks(sample []kind) {
 // places, such as a third party's broadcast, does: our side did not send it.
 // Packets within the host are passed over, unless all are wanted. Flows may be empty.
 func (f *Finder) Directions(tuples []packet.Tuple, headers []packet.Header, flows []uint32, inbound []bool, all bool) {
-	best := &f.rules[0]
-	byLink, ways, ours, theirs, unused := best.evidence <= byMACs, f.ways, best.macs[0], best.macs[1], Unplaced
-	if best.flipped {
-		ours, theirs = theirs, ours
-	}
-	if byLink || len(flows) == 0 {
-		flows = nil
-	} else if f.byFlow == nil {
+	byLink := f.rules[0].evidence <= byMACs
+	byFlow := !byLink && len(flows) > 0
+	if byFlow && f.byFlow == nil {
 		f.byFlow = new([flowtable.ExactFlows]Way)
 	}
-	for i := range tuples {
+	for i := 0; i < len(tuples); i++ {
+		var quick, in int
+		if byFlow {
+			quick, in = f.knownFlows(flows[i:len(tuples)], headers[i:], inbound[i:])
+		} else if best := &f.rules[0]; best.evidence == byMACs {
+			quick, in = best.betweenMACs(tuples[i:], headers[i:], inbound[i:])
+		}
+		f.ways[In], f.ways[Out] = f.ways[In]+in, f.ways[Out]+quick-in
+		if i += quick; i == len(tuples) {
+			break
+		}
 		t, h := &tuples[i], &headers[i]
 		if h.WithinHost() && !all {
 			continue
 		}
-		way, known := Unplaced, &unused
-		if best.evidence == byMACs {
-			way = wayByMAC(ours, theirs, h)
-		} else if flows != nil && flows[i]-1 < flowtable.ExactFlows {
-			known = &f.byFlow[flows[i]-1]
-			way = *known
+		way := wayOf(f.rules, t, h)
+		if inbound[i] = way != Out; betweenHosts(t, h) || byLink && !h.To.Group() && t.Version() == 0 {
+			if f.ways[way]++; byFlow && flows[i]-1 < flowtable.ExactFlows {
+				f.byFlow[flows[i]-1] = way
+			}
 		}
-		if way == Unplaced {
-			way = wayOf(f.rules, t, h)
-			*known = way
-		}
-		if betweenHosts(t, h) || byLink && !h.To.Group() && t.Version() == 0 {
-			ways[way]++
-		}
-		inbound[i] = way != Out
 	}
-	f.ways = ways
+}
+
+// knownFlows is Directions for the leading packets whose flows have been placed.
+// It returns how many those are, and how many of them go in.
+func (f *Finder) knownFlows(flows []uint32, headers []packet.Header, inbound []bool) (n, in int) {
+	known, headers, inbound := f.byFlow, headers[:len(flows)], inbound[:len(flows)]
+	for i, flow := range flows {
+		if h := &headers[i]; flow-1 >= flowtable.ExactFlows || known[flow-1] == Unplaced || h.To.Group() || h.WithinHost() {
+			return i, in
+		}
+		inbound[i] = known[flow-1] == In
+		in += int(bit(inbound[i]))
+	}
+	return len(flows), in
+}
+
+// betweenMACs does the same for packets between hosts that go from one of the rule's addresses to the other.
+func (r *rule) betweenMACs(tuples []packet.Tuple, headers []packet.Header, inbound []bool) (n, in int) {
+	ours, theirs := r.macs[bit(r.flipped)], r.macs[1-bit(r.flipped)]
+	headers, inbound = headers[:len(tuples)], inbound[:len(tuples)]
+	for i := range tuples {
+		h := &headers[i]
+		if min(h.From^ours, h.From^theirs)|(h.From^h.To^ours^theirs) != 0 || h.Cooked || !betweenHosts(&tuples[i], h) {
+			return i, in
+		}
+		inbound[i] = h.From == theirs
+		in += int(bit(inbound[i]))
+	}
+	return len(tuples), in
 }
 
 // Misfits returns the share of packets that the sample's sides did not place,

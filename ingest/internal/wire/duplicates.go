@@ -15,8 +15,13 @@ const (
 	// A router's second sighting comes after the queue of the link out.
 	routerWindow = 2 * time.Second
 
-	// The last 65,536 packets or so are remembered, in 1 MiB.
-	buckets, bucketSize = 1 << 14, 4
+	// Packets are numbered modulo 2¹⁶, and looked up a group at a time. So
+	// nearly the last 65,536 are remembered, in 1.5 MiB.
+	ringSize, groupSize = 1 << 16, 256
+	buckets             = 1 << 15
+
+	// timeShift counts the times of sightings in about microseconds.
+	timeShift = 10
 
 	// mostSightings is more than a mirror of several ports makes. More are a stream of equal packets.
 	mostSightings = 8
@@ -44,8 +49,8 @@ const (
 
 // A sighting is a packet that was seen lately.
 type sighting struct {
-	check     uint32 // of its digest; never 0
-	micros    uint32 // when it was last seen, modulo 2³²
+	check     uint32 // of its digest; 0 if it cannot be told from others
+	time      uint32 // when it was last seen, modulo 2³²
 	place     uint16
 	from      uint16 // interface
 	ttl       uint8
@@ -71,112 +76,160 @@ func (p *placeTally) doubles(kind copyKind) bool {
 	return copies >= fewestCopies && float64(copies) >= mirroredShare*float64(p.fresh) && 2*p.repeats <= copies
 }
 
+// A bucket lists the last four packets whose hashes end alike, in 16 bits each
+// and the newest lowest.
+type bucket struct{ prints, numbers uint64 }
+
+// A suspect is a packet of a group that has the print of an earlier one.
+type suspect struct {
+	index            int
+	matches, numbers uint64 // the top bit of each print that matches, and the bucket's numbers
+}
+
+// newest returns the number of the latest packet that matches.
+func (s *suspect) newest() uint16 { return uint16(s.numbers >> (bits.TrailingZeros64(s.matches) & 48)) }
+
 // duplicates finds the packets that may be second sightings, and afterwards
 // says which kinds of them are.
 type duplicates struct {
-	seen   *[buckets][bucketSize]sighting
-	places [placeClasses]placeTally
+	ring    [ringSize]sighting
+	buckets [buckets]bucket
+	places  [placeClasses]placeTally
+	next    uint16 // the number of the group's first packet
+
+	hashes   [groupSize]uint64
+	suspects [groupSize]suspect
 	// perInterface is for parts that are interfaces, each of which did carry its sighting.
 	perInterface bool
 }
 
-// hash sets what all sightings of each packet share: below, its bucket, and
-// above, its check. On a Linux router NAT may change either end, so there the
-// bucket depends on neither, and each has half of the check.
-func (d *duplicates) hash(tuples []packet.Tuple, headers []packet.Header, hashes []uint64) {
-	for i := range hashes {
-		tuple, h := &tuples[i], &headers[i]
-		content := h.Digest + uint64(tuple.Protocol())<<8
+// see notes in each packet's shape whether it is a copy. Each step takes a
+// whole group, so that its reads of memory overlap.
+func (d *duplicates) see(times []int64, tuples []packet.Tuple, headers []packet.Header, shapes []Shape) {
+	for first := 0; first < len(times); first += groupSize {
+		end := min(first+groupSize, len(times))
+		d.hash(tuples[first:end], headers[first:end])
+		prefetch.At(d.buckets[:], d.hashes[:end-first])
+		d.remember(times[first:end], headers[first:end])
+		suspects := d.suspects[:d.lookUp(end-first)]
+		for i := range suspects {
+			d.hashes[i] = uint64(suspects[i].newest())
+		}
+		prefetch.At(d.ring[:], d.hashes[:len(suspects)])
+		for _, s := range suspects {
+			d.judge(s, headers[first+s.index].Cooked, &shapes[first+s.index])
+		}
+		d.next += uint16(end - first)
+	}
+}
+
+// hash sets what all sightings of each packet share: below, its bucket and print,
+// and above, its check. On a Linux router NAT may change either end, so there the
+// lower half depends on neither, and each has half of the check.
+func (d *duplicates) hash(tuples []packet.Tuple, headers []packet.Header) {
+	headers, hashes := headers[:len(tuples)], d.hashes[:len(tuples)]
+	for i := range tuples {
+		t, h := &tuples[i], &headers[i]
+		content := h.Digest
 		if d.perInterface {
 			content += uint64(h.Interface) << 48
 		}
-		sourcePort, destinationPort := tuple.Ports()
-		source := packet.Mix(tuple.SourceLow^tuple.SourceHigh, content+uint64(sourcePort)<<16)
-		destination := packet.Mix(tuple.DestinationLow^tuple.DestinationHigh, content+uint64(destinationPort)<<32)
-		if hashes[i] = packet.Mix(source, destination); h.Cooked {
-			hashes[i] = source>>48<<48 | destination>>48<<32 | packet.Mix(content, 0)>>32
-		}
-	}
-}
-
-// fetch asks for the buckets of the first hashes.
-func (d *duplicates) fetch(hashes []uint64) {
-	var wanted [prefetch.Group]*[bucketSize]sighting
-	hashes = hashes[:min(len(hashes), prefetch.Group)]
-	for i, hash := range hashes {
-		wanted[i] = &d.seen[hash%buckets]
-	}
-	prefetch.All(wanted[:len(hashes)])
-}
-
-// see notes in each packet's shape whether it is a copy.
-func (d *duplicates) see(times []int64, hashes []uint64, headers []packet.Header, shapes []Shape) {
-	times, headers, shapes = times[:len(hashes)], headers[:len(hashes)], shapes[:len(hashes)]
-	for i, hash := range hashes {
-		if ahead := i + prefetch.Group; i%prefetch.Group == 0 && ahead < len(hashes) {
-			d.fetch(hashes[ahead:])
-		}
-		h := &headers[i]
-		if h.Digest == 0 || h.Medium == packet.WirelessMedium {
+		source, destination := t.SourceLow^t.SourceHigh, t.DestinationLow^t.DestinationHigh
+		if !h.Cooked {
+			hashes[i] = packet.Mix(packet.Mix(source, content+t.Rest), destination)
 			continue
 		}
-		check, micros := uint32(hash>>32)|1, uint32(times[i]/1000)
+		content += uint64(t.Protocol()) << 8
+		sourcePort, destinationPort := t.Ports()
+		source = packet.Mix(source, content+uint64(sourcePort)<<16)
+		destination = packet.Mix(destination, content+uint64(destinationPort)<<32)
+		hashes[i] = source>>48<<48 | destination>>48<<32 | packet.Mix(content, 0)>>32
+	}
+}
+
+// remember takes each packet for a new one, until it is judged.
+func (d *duplicates) remember(times []int64, headers []packet.Header) {
+	times, hashes, number := times[:len(headers)], d.hashes[:len(headers)], d.next
+	for i := range headers {
+		h, s := &headers[i], &d.ring[number]
+		if number++; h.Digest == 0 || h.Medium == packet.WirelessMedium {
+			s.check, hashes[i] = 0, 0
+			continue
+		}
 		place := uint16(packet.Mix(uint64(h.From)|uint64(h.VLAN)<<48, uint64(h.To)|uint64(h.Interface)<<48) >> 16)
-		tally, bucket := &d.places[place%placeClasses], &d.seen[hash%buckets]
-		matches := bit(bucket[0].check == check) | bit(bucket[1].check == check)<<1 |
-			bit(bucket[2].check == check)<<2 | bit(bucket[3].check == check)<<3
-		if h.Cooked {
-			for j := range bucket {
-				matches |= bit(bucket[j].translated(check, h)) << j
-			}
-		}
-		earlier := &bucket[bits.TrailingZeros(matches)%bucketSize]
-		if matches != 0 && earlier.age(micros) <= routerWindow {
-			routed := earlier.direction == packet.Received && h.Direction == packet.Sent
-			if kind := tally.again(earlier, check, micros, place, h); kind != notCopy {
-				shapes[i].kind, shapes[i].class, shapes[i].Routed = kind, place%placeClasses, routed
-			}
-			continue
-		}
-		bucket[3] = bucket[2]
-		bucket[2] = bucket[1]
-		bucket[1] = bucket[0]
-		bucket[0].set(check, micros, place, h)
-		bucket[0].numbered = h.ID != 0 && h.ID != tally.lastID
+		tally := &d.places[place%placeClasses]
+		s.check, s.time, s.place, s.count = uint32(hashes[i]>>32)|1, uint32(times[i]>>timeShift), place, 0
+		s.from, s.ttl, s.direction = h.Interface, h.TTL, h.Direction
+		s.numbered = min(h.ID, h.ID^tally.lastID) != 0
 		tally.lastID = h.ID
 		tally.fresh++
 	}
 }
 
-func (s *sighting) set(check, micros uint32, place uint16, h *packet.Header) {
-	s.check, s.place, s.micros, s.count = check, place, micros, 0
-	s.from, s.ttl, s.direction = h.Interface, h.TTL, h.Direction
+// lookUp enters the group's packets in their buckets, and returns how many are suspects.
+func (d *duplicates) lookUp(packets int) (suspects int) {
+	const ones, tops = 0x0001_0001_0001_0001, 0x8000_8000_8000_8000
+	number := d.next
+	for i, hash := range d.hashes[:packets] {
+		b, print := &d.buckets[hash%buckets], uint64(uint32(hash)>>16)
+		differs := b.prints ^ print*ones
+		matches := (differs - ones) &^ differs & tops
+		d.suspects[uint(suspects)%groupSize] = suspect{i, matches, b.numbers}
+		suspects += int(bit(matches != 0))
+		b.prints, b.numbers = b.prints<<16|print, b.numbers<<16|uint64(number)
+		number++
+	}
+	return suspects
 }
 
-// translated reports whether a packet is the earlier one sent on with one end changed.
-func (s *sighting) translated(check uint32, h *packet.Header) bool {
-	differs := s.check ^ check
-	return h.Direction == packet.Sent && s.direction == packet.Received && h.TTL == s.ttl-1 &&
+// judge looks for the latest sighting of a suspect, which its own then continues.
+func (d *duplicates) judge(s suspect, cooked bool, shape *Shape) {
+	number := d.next + uint16(s.index)
+	own := &d.ring[number]
+	for ; s.matches != 0 && own.check != 0; s.matches &= s.matches - 1 {
+		before := s.newest()
+		earlier := &d.ring[before]
+		overwritten := number-before-1 >= ringSize-groupSize
+		if overwritten || earlier.check != own.check && !(cooked && earlier.translated(own)) {
+			continue
+		}
+		if earlier.age(own) <= routerWindow {
+			class := own.place % placeClasses
+			routed := earlier.direction == packet.Received && own.direction == packet.Sent
+			d.places[class].fresh--
+			if kind := d.places[class].again(earlier, own, cooked); kind != notCopy {
+				shape.setCopy(kind, class, routed)
+			}
+		}
+		return
+	}
+}
+
+// translated reports whether a later packet is this one sent on with one end changed.
+func (s *sighting) translated(later *sighting) bool {
+	differs := s.check ^ later.check
+	return later.direction == packet.Sent && s.direction == packet.Received && later.ttl == s.ttl-1 &&
 		(differs>>16 == 0 || uint16(differs) == 0)
 }
 
 // age allows for files that are a little out of order.
-func (s *sighting) age(now uint32) time.Duration {
-	micros := int64(int32(now - s.micros))
-	return time.Duration(max(micros, -micros)) * time.Microsecond
+func (s *sighting) age(later *sighting) time.Duration {
+	steps := time.Duration(int32(later.time - s.time))
+	return max(steps, -steps) << timeShift
 }
 
-// again judges a packet that equals an earlier one.
-func (p *placeTally) again(earlier *sighting, check, micros uint32, place uint16, h *packet.Header) copyKind {
-	turned := earlier.direction != h.Direction
-	forwarded := earlier.ttl != h.TTL || turned && (h.Cooked || earlier.from != h.Interface)
-	if !forwarded && (turned || earlier.age(micros) > mirrorWindow) {
-		earlier.set(check, micros, place, h)
+// again judges a packet that equals an earlier one, and leaves in its sighting
+// what the next such is to be held against.
+func (p *placeTally) again(earlier, own *sighting, cooked bool) copyKind {
+	turned := earlier.direction != own.direction
+	forwarded := earlier.ttl != own.ttl || turned && (cooked || earlier.from != own.from)
+	if !forwarded && (turned || earlier.age(own) > mirrorWindow) {
+		own.numbered = earlier.numbered
 		p.repeats++
 		return notCopy
 	}
-	samePlace := !forwarded && earlier.place == place
-	if !samePlace {
+	if forwarded || earlier.place != own.place {
+		*own = *earlier
 		if p.moved++; !earlier.numbered {
 			return movedCopy
 		}
@@ -184,14 +237,15 @@ func (p *placeTally) again(earlier *sighting, check, micros uint32, place uint16
 		return numberedCopy
 	}
 	// At its limit the count steps back by two, which keeps its parity.
-	if earlier.micros, earlier.count = micros, earlier.count+1; earlier.count == mostSightings+2 {
-		earlier.count = mostSightings
+	own.numbered = earlier.numbered
+	if own.count = earlier.count + 1; own.count == mostSightings+2 {
+		own.count = mostSightings
 	}
 	switch {
-	case earlier.numbered && earlier.count < mostSightings:
+	case own.numbered && own.count < mostSightings:
 		p.here, p.numbered = p.here+1, p.numbered+1
 		return numberedCopy
-	case earlier.count%2 == 1: // a mirror doubles honest repeats too
+	case own.count%2 == 1: // a mirror doubles honest repeats too
 		p.here++
 		return plainCopy
 	}

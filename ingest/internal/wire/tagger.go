@@ -4,8 +4,6 @@
 package wire
 
 import (
-	"slices"
-
 	"github.com/traceq/traceq/internal/read/packet"
 	"github.com/traceq/traceq/trace"
 )
@@ -25,26 +23,34 @@ const (
 type Shape struct {
 	added                   int32
 	mss, headers, ipHeaders uint16
-	class                   uint16 // of the place that saw a copy
-	kind                    copyKind
-	padded, guessed         bool
-	Routed                  bool // it is a copy, sent on by the host that received it
-	Aside                   bool // it does not cross between the sides
+	bits                    uint16 // those below, and the kind and the class of place of a copy
 }
+
+const (
+	asideBit   = 1 << iota // it does not cross between the sides
+	paddedBit              // it is short, or has been cut and its last frame may be
+	routedBit              // it is a copy, sent on by the host that received it
+	guessedBit             // no handshake gave the MSS
+	kindShift  = iota
+	classShift = kindShift + 2
+)
+
+func (s *Shape) setCopy(kind copyKind, class uint16, routed bool) {
+	s.bits |= class<<classShift | uint16(kind)<<kindShift | bit(routed)*routedBit
+}
+
+func (s *Shape) kind() copyKind { return copyKind(s.bits >> kindShift & 3) }
 
 // MaybeCopy reports whether the packet equals one just before it.
-func (s *Shape) MaybeCopy() bool { return s.kind != notCopy }
+func (s *Shape) MaybeCopy() bool { return s.kind() != notCopy }
 
-// smallShapes is how many shapes there are that neither add bytes nor cut a packet.
-const smallShapes = placeClasses << 5
+// Routed reports whether it is a copy, sent on by the host that received it.
+func (s *Shape) Routed() bool { return s.bits&routedBit != 0 }
 
-// small gives each of those its own index. The sizes of a cut are set only with headers.
-func (s *Shape) small() (index uint, ok bool) {
-	index = uint(s.class)<<5 | uint(s.kind)<<3 | bit(s.padded)<<2 | bit(s.Routed)<<1 | bit(s.Aside)
-	return index % smallShapes, uint32(s.added)|uint32(s.headers) == 0
-}
+// SetAside says whether the packet stays on one side of the link.
+func (s *Shape) SetAside(aside bool) { s.bits = s.bits&^asideBit | bit(aside)*asideBit }
 
-func bit(set bool) uint {
+func bit(set bool) uint16 {
 	if set {
 		return 1
 	}
@@ -61,41 +67,41 @@ type Tagger struct {
 	parts      namer
 	duplicates duplicates
 	offload    offload
-	hashes     []uint64 // of the packets being examined
 
 	keys    []tagKey
 	numbers map[tagKey]uint32
 	recent  [2]uint32 // the latest two numbers, as of data and acknowledgements
 
-	// bySmallShape holds 1 + the number of each unnamed tag, once found. Copies and
-	// padding come at random, and a table has no branch for them to mislead.
-	bySmallShape [smallShapes]uint32
+	// byBits holds 1 + the number of each unnamed tag that neither adds bytes nor cuts, once
+	// found. Copies and padding come at random, and a table has no branch for them to mislead.
+	byBits [1 << 16]uint32
 }
 
 // NewTagger returns a tagger for parts by the given key. Any other word than
 // those of [Keys] names no parts.
 func NewTagger(by string) *Tagger {
 	t := &Tagger{parts: newNamer(by), keys: []tagKey{{}}, numbers: map[tagKey]uint32{{}: 0}}
-	t.duplicates.seen, t.duplicates.perInterface = new([buckets][bucketSize]sighting), t.parts.key == byInterface
+	t.duplicates.perInterface = t.parts.key == byInterface
 	return t
 }
 
 // Examine sets the shapes of the packets of b.
 func (t *Tagger) Examine(b trace.Batch, tuples []packet.Tuple, headers []packet.Header, shapes []Shape) {
-	t.hashes = slices.Grow(t.hashes[:0], len(shapes))[:len(shapes)]
-	t.duplicates.hash(tuples, headers, t.hashes)
-	clear(shapes)
-	t.duplicates.see(b.Times, t.hashes, headers, shapes)
 	headers = headers[:len(shapes)]
 	for i, length := range b.Lengths[:len(shapes)] {
-		h, s := &headers[i], &shapes[i]
+		h := &headers[i]
 		onLink := int64(length) + int64(h.Added)
-		if h.MSS != 0 || h.IPLength > usualMTU {
-			t.segment(onLink, &tuples[i], h, s)
+		shapes[i] = Shape{added: h.Added}
+		if h.Medium == packet.EthernetMedium {
+			shapes[i].bits = bit(onLink < shortestFrame) * paddedBit
+		} else {
+			shapes[i].SetAside(h.WithinHost())
 		}
-		s.added = h.Added
-		s.padded = bit(h.Medium == packet.EthernetMedium)&(bit(onLink < shortestFrame)|bit(s.mss != 0)) != 0
+		if h.MSS != 0 || h.IPLength > usualMTU {
+			t.segment(onLink, &tuples[i], h, &shapes[i])
+		}
 	}
+	t.duplicates.see(b.Times[:len(shapes)], tuples, headers, shapes)
 }
 
 // segment notes a SYN's MSS, and how a packet that is too long for a frame was cut.
@@ -107,25 +113,28 @@ func (t *Tagger) segment(onLink int64, tuple *packet.Tuple, h *packet.Header, s 
 	if h.IPLength > usualMTU && h.Payload > 0 && offloads && onLink >= int64(h.IPLength) {
 		if headers := onLink - int64(h.Payload); headers < usualMTU {
 			size, guessed := t.offload.segmentSize(tuple, h)
-			s.mss, s.guessed = uint16(size), guessed
-			s.headers, s.ipHeaders = uint16(headers), uint16(h.IPLength-h.Payload)
+			s.mss, s.headers, s.ipHeaders = uint16(size), uint16(headers), uint16(h.IPLength-h.Payload)
+			s.bits |= bit(guessed)*guessedBit | bit(size != 0 && h.Medium == packet.EthernetMedium)*paddedBit
 		}
 	}
 }
 
 // Number sets the numbers of the examined packets' tags. Inbound is nil if the sides are not known.
 func (t *Tagger) Number(tuples []packet.Tuple, headers []packet.Header, shapes []Shape, inbound []bool, tags []uint32) {
+	tags, unnamed := tags[:len(shapes)], t.parts.key == byNothing
 	for i := range shapes {
 		s := &shapes[i]
-		if index, ok := s.small(); ok && t.parts.key == byNothing {
-			if t.bySmallShape[index] == 0 {
-				t.bySmallShape[index] = 1 + t.find(tagKey{shape: *s})
+		if unnamed && uint32(s.added)|uint32(s.headers) == 0 {
+			number := t.byBits[s.bits]
+			if number == 0 {
+				number = 1 + t.find(tagKey{shape: *s})
+				t.byBits[s.bits] = number
 			}
-			tags[i] = t.bySmallShape[index] - 1
+			tags[i] = number - 1
 			continue
 		}
 		local := eitherEnd
-		if inbound != nil && !s.Aside {
+		if inbound != nil && s.bits&asideBit == 0 {
 			if local = sourceEnd; inbound[i] {
 				local = destinationEnd
 			}
@@ -162,14 +171,15 @@ func (t *Tagger) Tags(interfaces []Interface) []trace.Tag {
 	tags, isDuplicate := make([]trace.Tag, len(t.keys)), t.duplicates.confirmed()
 	for i, key := range t.keys {
 		s, tag := key.shape, &tags[i]
-		*tag = trace.Tag{Aside: s.Aside, Duplicate: isDuplicate(s.kind, s.class), Added: s.added, MSS: s.mss}
-		if s.guessed {
+		*tag = trace.Tag{Aside: s.bits&asideBit != 0, Added: s.added, MSS: s.mss}
+		tag.Duplicate = isDuplicate(s.kind(), s.bits>>classShift)
+		if s.bits&guessedBit != 0 {
 			tag.MSS = t.offload.review(s.mss, s.ipHeaders)
 		}
 		if tag.MSS != 0 {
 			tag.Headers = s.headers
 		}
-		if s.padded && (s.mss == 0 || tag.MSS != 0) {
+		if s.bits&paddedBit != 0 && (s.mss == 0 || tag.MSS != 0) {
 			tag.Least = shortestFrame
 		}
 		tag.Part, tag.LinkRate = t.parts.describe(key.part, interfaces)

@@ -23,17 +23,17 @@ func (f *file) assignDevices(frames *Frames) {
 	var from uint16
 	for i := range frames.n {
 		at, data := &frames.places[i], frames.Data(i)
-		if f.interfaces[at.from].LinkType != packet.LinuxSLL2 || len(data) < indexEnd {
+		if f.interfaces[at.From].LinkType != packet.LinuxSLL2 || len(data) < indexEnd {
 			continue
 		}
-		d := device{at.from, binary.BigEndian.Uint32(data[indexAt:])}
+		d := device{at.From, binary.BigEndian.Uint32(data[indexAt:])}
 		if d.index == 0 { // no device has it
 			continue
 		}
 		if d != last {
 			last, from = d, f.declareDevice(d)
 		}
-		at.from = from
+		at.From = from
 	}
 }
 

@@ -16,18 +16,11 @@ type Frames struct {
 	n       int
 	times   [maxFrames]int64
 	lengths [maxFrames]uint32
-	places  [maxFrames]place
+	places  [maxFrames]packet.Place
 	buf     []byte
 
 	name       string       // of the file
 	interfaces []*Interface // that it had declared by then
-}
-
-// A place is where a packet's captured bytes are, and whence they came.
-type place struct {
-	start, end uint32
-	from       uint16 // index in file.interfaces
-	direction  packet.Direction
 }
 
 // Len returns the number of packets.
@@ -39,7 +32,7 @@ func (f *Frames) Batch() trace.Batch {
 }
 
 // Data returns the captured bytes of packet i, from its link header on.
-func (f *Frames) Data(i int) []byte { return f.buf[f.places[i].start:f.places[i].end] }
+func (f *Frames) Data(i int) []byte { return f.buf[f.places[i].Start:f.places[i].End] }
 
 // Match reports whether a filter picks packet i.
 func (f *Frames) Match(by *filter.Filter, i int) (bool, error) {
@@ -59,24 +52,26 @@ func (f *Frames) Match(by *filter.Filter, i int) (bool, error) {
 }
 
 // Interface returns where packet i was captured.
-func (f *Frames) Interface(i int) *Interface { return f.interfaces[f.places[i].from] }
+func (f *Frames) Interface(i int) *Interface { return f.interfaces[f.places[i].From] }
 
 // From returns a number for the interface of packet i, which no other
 // interface of the file has.
-func (f *Frames) From(i int) int { return int(f.places[i].from) }
+func (f *Frames) From(i int) int { return int(f.places[i].From) }
 
 // Declared returns how many interfaces the file has so far. From is below that.
 func (f *Frames) Declared() int { return len(f.interfaces) }
 
-// Direction returns what the flags of a pcapng packet say of its direction.
-func (f *Frames) Direction(i int) packet.Direction { return f.places[i].direction }
+// ToDecode returns the first n packets, given the ports of their interfaces.
+func (f *Frames) ToDecode(n int, ports []packet.Port) packet.Frames {
+	return packet.Frames{Buffer: f.buf, Places: f.places[:n], Lengths: f.lengths[:n], Ports: ports}
+}
 
 func (f *Frames) full() bool { return f.n == maxFrames }
 
 // add appends a packet whose captured bytes are buf[start:end].
 func (f *Frames) add(time int64, wire uint32, start, end int, from uint32) {
 	f.times[f.n], f.lengths[f.n], f.places[f.n] =
-		time, wire, place{uint32(start), uint32(end), uint16(from), packet.Unknown}
+		time, wire, packet.Place{Start: uint32(start), End: uint32(end), From: uint16(from)}
 	f.n++
 }
 

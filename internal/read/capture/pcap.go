@@ -145,7 +145,7 @@ func (p *pcap) ordinaryRecords(buf []byte, at int, out *Frames) int {
 		}
 		out.times[n] = int64(order.u32(h[:]))*1e9 + int64(fraction)*unit
 		out.lengths[n] = wire
-		out.places[n] = place{uint32(at + header), uint32(end), uint16(from), packet.Unknown}
+		out.places[n] = packet.Place{Start: uint32(at + header), End: uint32(end), From: uint16(from)}
 		at = end
 	}
 	if n > out.n {

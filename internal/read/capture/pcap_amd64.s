@@ -41,9 +41,9 @@ record:
 	MOVQ  BX, Frames_times(DI)(CX*8)
 	MOVL  R12, Frames_lengths(DI)(CX*4)
 	LEAQ  (CX)(CX*2), BX // a place takes three words of 4 bytes
-	MOVL  R10, (Frames_places+place_start)(DI)(BX*4)
-	MOVL  R11, (Frames_places+place_end)(DI)(BX*4)
-	MOVL  R13, (Frames_places+place_from)(DI)(BX*4) // and a direction of 0
+	MOVL  R10, (Frames_places+place_Start)(DI)(BX*4)
+	MOVL  R11, (Frames_places+place_End)(DI)(BX*4)
+	MOVL  R13, (Frames_places+place_From)(DI)(BX*4) // and a direction of 0
 	MOVQ  R11, AX
 	INCQ  CX
 	JMP   record

@@ -98,7 +98,7 @@ func (p *pcapng) ordinaryPackets(buf []byte, at int, out *Frames) int {
 		out.times[n] = int64(ticks*port.clock.factor) + port.clock.offset
 		out.lengths[n] = wire
 		start := uint32(at + ngPacketHeader)
-		out.places[n] = place{start, start + captured, uint16(port.from), direction}
+		out.places[n] = packet.Place{Start: start, End: start + captured, From: uint16(port.from), Direction: direction}
 		at = end
 	}
 	if n > out.n {
@@ -222,7 +222,7 @@ func (p *pcapng) packet(kind uint32, buf []byte, at, end int, out *Frames) error
 	added := out.n
 	err := port.add(out, time, wire, buf, start, start+int(captured))
 	if out.n > added {
-		out.places[added].direction = direction
+		out.places[added].Direction = direction
 	}
 	return err
 }

@@ -151,7 +151,7 @@ func (r *Reader) choose(f *Frames) (err error) {
 		r.markWanted()
 		f.keep(func(i int) bool {
 			inWindow := s.Window == nil || s.Window.Admit(f.times[i])
-			if !r.file.tallies[f.places[i].from].wanted {
+			if !r.file.tallies[f.places[i].From].wanted {
 				return false
 			}
 			r.counts.OnInterface++
@@ -187,9 +187,9 @@ func (r *Reader) tally(f *Frames) {
 		return
 	}
 	for i, length := range f.lengths[:f.n] {
-		t := r.file.tallies[f.places[i].from]
+		t := r.file.tallies[f.places[i].From]
 		t.packets++
-		t.directions[f.places[i].direction]++
+		t.directions[f.places[i].Direction]++
 		if length > largePacket && !isPlainDatagram(f.Interface(i).LinkType, f.Data(i)) {
 			t.large++
 			t.longest = max(t.longest, length)

@@ -16,9 +16,22 @@ var fixedSeed = seed{
 }
 
 // hash multiplies pairs of words and folds the halves of each product.
-func (s *seed) hash(t *packet.Tuple) uint64 {
-	return fold(fold(t.SourceHigh^s[0], t.SourceLow^s[1])^t.Rest^s[2],
-		fold(t.DestinationHigh^s[3], t.DestinationLow^s[4])^s[5])
+func (s *seed) hash(t *packet.Tuple) uint64 { return fold(s.source(t), s.destination(t)) }
+
+// hashAll is hash for the first tuples, without a call for each.
+func (s *seed) hashAll(hashes []uint64, tuples []packet.Tuple) {
+	tuples = tuples[:len(hashes)]
+	for i := range hashes {
+		hashes[i] = fold(s.source(&tuples[i]), s.destination(&tuples[i]))
+	}
+}
+
+func (s *seed) source(t *packet.Tuple) uint64 {
+	return fold(t.SourceHigh^s[0], t.SourceLow^s[1]) ^ t.Rest ^ s[2]
+}
+
+func (s *seed) destination(t *packet.Tuple) uint64 {
+	return fold(t.DestinationHigh^s[3], t.DestinationLow^s[4]) ^ s[5]
 }
 
 func fold(a, b uint64) uint64 {

@@ -17,8 +17,9 @@ const (
 
 	pageFlows = 1 << 10 // tuples are kept in pages so that growth copies none
 
-	// A slot holds a flow number below some bits of its hash, which spare
-	// most comparisons with the wrong tuple.
+	// A slot holds a flow number below the top 44 bits of its hash, and a tuple is
+	// known by those and the slot's place, which spares reading it. The chance that
+	// any two of 200,000 flows are taken for one is below 1 in 10⁸.
 	numberBits = 20
 	numberMask = 1<<numberBits - 1
 )
@@ -27,12 +28,11 @@ const (
 // numbers depend only on the packets. It serves one goroutine.
 type Table struct {
 	seed     seed     // random, so that no capture can be made to collide
-	slots    []uint32 // open addressing; 0 is empty
+	slots    []uint64 // open addressing; 0 is empty
 	pages    []*[pageFlows]packet.Tuple
 	next     uint32
 	limit    uint32
 	overflow *overflow
-	hashes   []uint64 // of the packets being numbered
 
 	noted    uint32   // the highest number before the batch that NoteSYNs takes
 	lastSeq  []uint64 // of each flow's last SYN, with bit 32 set
@@ -42,7 +42,7 @@ type Table struct {
 
 // New returns an empty table.
 func New() *Table {
-	t := &Table{slots: make([]uint32, 1<<10), limit: ExactFlows, renewed: map[uint32]bool{}}
+	t := &Table{slots: make([]uint64, 1<<10), limit: ExactFlows, renewed: map[uint32]bool{}}
 	for i := range t.seed {
 		t.seed[i] = rand.Uint64()
 	}
@@ -56,59 +56,45 @@ func (t *Table) Number(tuple *packet.Tuple, length uint32) uint32 {
 }
 
 // AppendNumbers appends the [Table.Number] of each packet. It is quicker,
-// since it asks for each slot two groups of packets early, and for its tuple one.
+// since it asks for the slots of a group at once.
 func (t *Table) AppendNumbers(numbers []uint32, tuples []packet.Tuple, lengths []uint32) []uint32 {
-	n := len(tuples)
-	numbers, t.hashes = slices.Grow(numbers, n)[:len(numbers)+n], slices.Grow(t.hashes[:0], n)[:n]
-	added, hashes := numbers[len(numbers)-n:], t.hashes
-	for i := range hashes {
-		hashes[i] = t.seed.hash(&tuples[i])
-	}
-	group := func(number int) (first, end int) {
-		return min(max(number*prefetch.Group, 0), n), min(max((number+1)*prefetch.Group, 0), n)
-	}
-	for g := -2; g*prefetch.Group < n; g++ {
-		first, end := group(g + 2)
-		t.fetchSlots(hashes[first:end])
-		first, end = group(g + 1)
-		t.guess(added[first:end], hashes[first:end])
-		for i, end := group(g); i < end; i++ {
-			if !same(t.tuple(added[i]), &tuples[i]) {
-				added[i] = t.find(&tuples[i], hashes[i], lengths[i])
-			}
+	var room [64]uint64
+	all := slices.Grow(numbers, len(tuples))[:len(numbers)+len(tuples)]
+	for first := 0; first < len(tuples); first += len(room) {
+		hashes := room[:min(len(room), len(tuples)-first)]
+		t.seed.hashAll(hashes, tuples[first:])
+		prefetch.At(t.slots, hashes)
+		added := all[len(numbers)+first:][:len(hashes)]
+		for i := t.findNear(added, hashes); i < len(hashes); i += t.findNear(added[i:], hashes[i:]) {
+			added[i] = t.find(&tuples[first+i], hashes[i], lengths[first+i])
+			i++
 		}
 	}
-	return numbers
+	return all
 }
 
-func (t *Table) fetchSlots(hashes []uint64) {
-	var wanted [prefetch.Group]*uint32
+// findNear numbers packets until one is in neither of its first two slots. It
+// returns how many, and takes no branch on which slot it is.
+func (t *Table) findNear(numbers []uint32, hashes []uint64) int {
+	slots, mask, numbers := t.slots, uint64(len(t.slots)-1), numbers[:len(hashes)]
 	for i, hash := range hashes {
-		wanted[i] = &t.slots[hash&uint64(len(t.slots)-1)]
+		number := min(slots[hash&mask]^tagOf(hash), slots[(hash+1)&mask]^tagOf(hash))
+		if number > numberMask {
+			return i
+		}
+		numbers[i] = uint32(number)
 	}
-	prefetch.All(wanted[:len(hashes)])
-}
-
-// guess takes the likelier of each hash's first two slots, without a branch, and asks for its tuple.
-func (t *Table) guess(numbers []uint32, hashes []uint64) {
-	var wanted [prefetch.Group]*packet.Tuple
-	slots, mask := t.slots, uint64(len(t.slots)-1)
-	for i, hash := range hashes {
-		tag := tagOf(hash)
-		numbers[i] = min(slots[hash&mask]^tag, slots[(hash+1)&mask]^tag) & numberMask
-		wanted[i] = t.tuple(numbers[i])
-	}
-	prefetch.All(wanted[:len(hashes)])
+	return len(hashes)
 }
 
 func (t *Table) find(tuple *packet.Tuple, hash uint64, length uint32) uint32 {
 	if tuple.Rest == 0 {
 		return 0
 	}
-	mask, tag := uint64(len(t.slots)-1), tagOf(hash)
+	mask := uint64(len(t.slots) - 1)
 	for i := hash & mask; t.slots[i] != 0; i = (i + 1) & mask {
-		if number := t.slots[i] ^ tag; number <= numberMask && same(t.tuple(number), tuple) {
-			return number
+		if number := t.slots[i] ^ tagOf(hash); number <= numberMask {
+			return uint32(number)
 		}
 	}
 	return t.admit(tuple, length)
@@ -126,7 +112,7 @@ func (t *Table) admit(tuple *packet.Tuple, length uint32) uint32 {
 	number := t.reserve()
 	*t.tuple(number) = *tuple
 	if 5*int(number) > 2*len(t.slots) { // at most 40% full, since a long probe costs a wrong branch
-		t.slots = make([]uint32, 2*len(t.slots))
+		t.slots = make([]uint64, 2*len(t.slots))
 		for earlier := uint32(1); earlier < number; earlier++ {
 			if t.tuple(earlier).Rest != 0 { // the unlisted flows have no tuple
 				t.place(earlier)
@@ -152,7 +138,7 @@ func (t *Table) place(number uint32) {
 	for t.slots[i] != 0 {
 		i = (i + 1) & mask
 	}
-	t.slots[i] = tagOf(hash) | number
+	t.slots[i] = tagOf(hash) | uint64(number)
 }
 
 func (t *Table) tuple(number uint32) *packet.Tuple {
@@ -178,9 +164,4 @@ func (t *Table) Flows() *trace.FlowTable {
 	return flows
 }
 
-func same(a, b *packet.Tuple) bool {
-	return (a.SourceHigh^b.SourceHigh)|(a.SourceLow^b.SourceLow)|
-		(a.DestinationHigh^b.DestinationHigh)|(a.DestinationLow^b.DestinationLow)|(a.Rest^b.Rest) == 0
-}
-
-func tagOf(hash uint64) uint32 { return uint32(hash>>32) &^ numberMask }
+func tagOf(hash uint64) uint64 { return hash &^ numberMask }

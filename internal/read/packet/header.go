@@ -86,14 +86,15 @@ const (
 	loopback6   = "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01"
 )
 
-// digestSize returns how many bytes count of a packet that is not TCP. Sightings
-// with and without a tag are cut at different bytes, so it takes few if the ID counts.
+// So many bytes count of a packet that is not TCP. Sightings with and without
+// a tag are cut at different bytes, so few do if the ID counts.
+const numberedDigest, unnumberedDigest = 16, 64
+
 func digestSize(id uint16) int {
-	const numbered, unnumbered = 16, 64
 	if id != 0 {
-		return numbered
+		return numberedDigest
 	}
-	return unnumbered
+	return unnumberedDigest
 }
 
 // tcpDigest takes a TCP header from after its ports up to its window. It leaves
@@ -102,25 +103,25 @@ func tcpDigest(seed uint64, tcp []byte) uint64 {
 	return Mix(Mix(seed, binary.LittleEndian.Uint64(tcp[portsSize:])), uint64(binary.BigEndian.Uint32(tcp[12:]))) | 1
 }
 
-// digest is never 0.
+// digest is never 0. Its last words overlap those before them.
 func digest(hash uint64, data []byte) uint64 {
-	for i := 0; i < len(data)-7; i += 8 {
-		hash = Mix(hash, binary.LittleEndian.Uint64(data[i:i+8]))
+	order, n := binary.LittleEndian, len(data)
+	if n < 8 {
+		var word [8]byte
+		copy(word[:], data)
+		return Mix(hash, order.Uint64(word[:])) | 1
 	}
-	var rest uint64
-	if n := uint(len(data)); n >= 8 {
-		rest = binary.BigEndian.Uint64(data[n-8:]) & (1<<(n%8*8) - 1)
-	} else {
-		for _, b := range data {
-			rest = rest<<8 | uint64(b)
-		}
+	for i := 0; i < n-16; i += 16 {
+		hash = Mix(hash^order.Uint64(data[i:i+8]), order.Uint64(data[i+8:i+16]))
 	}
-	return Mix(hash, rest) | 1
+	return Mix(hash^order.Uint64(data[max(n-16, 0):]), order.Uint64(data[n-8:])) | 1
 }
 
-// Mix hashes two words, by folding the halves of a product. The constants are
-// the fractions of the golden ratio and of π.
+// The fractions of the golden ratio and of π.
+const mixA, mixB = 0x9e3779b97f4a7c15, 0x243f6a8885a308d3
+
+// Mix hashes two words, by folding the halves of a product.
 func Mix(a, b uint64) uint64 {
-	high, low := bits.Mul64(a^0x9e3779b97f4a7c15, b^0x243f6a8885a308d3)
+	high, low := bits.Mul64(a^mixA, b^mixB)
 	return high ^ low
 }

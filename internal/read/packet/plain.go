@@ -8,10 +8,13 @@ import (
 	"github.com/traceq/traceq/trace"
 )
 
-// ReadPlain is [Tuple.ReadPlain] and [Decoder.Read] at once, for the Ethernet
+// Two NOPs and the timestamps, as RFC 7323 suggests in its appendix A.
+const usualOptions, usualSize = 0x0101080a, 12
+
+// readPlain is [Tuple.ReadPlain] and [Decoder.Read] at once, for the Ethernet
 // frames that most are, and three times as quick. It reports false for any other
 // and for a SYN, and may then have set anything.
-func ReadPlain(frame []byte, t *Tuple, h *Header, s *trace.Segment) bool {
+func readPlain(frame []byte, t *Tuple, h *Header, s *trace.Segment) bool {
 	const udp = uint8(layers.IPProtocolUDP)
 	if len(frame) < ethernetHeader+ipv4Header+udpHeader {
 		return false
@@ -61,8 +64,6 @@ func ReadPlain(frame []byte, t *Tuple, h *Header, s *trace.Segment) bool {
 		flags |= trace.OptionsCut
 	}
 	options := transport[tcpHeader:min(header, len(transport))]
-	// Two NOPs and the timestamps, as RFC 7323 suggests in its appendix A.
-	const usualOptions, usualSize = 0x0101080a, 12
 	if len(options) == usualSize && order.Uint32(options) == usualOptions {
 		s.Timestamp, s.Echo = order.Uint32(options[4:]), order.Uint32(options[8:])
 		flags |= trace.HasTimestamps

@@ -3,12 +3,14 @@ package packet_test
 import (
 	"encoding/binary"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/traceq/traceq/internal/read/packet"
 	"github.com/traceq/traceq/internal/read/packet/packettest"
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -32,29 +34,49 @@ func withOptions(r *rand.Rand, f packettest.Frame) []byte {
 }
 
 func TestPlainHeadersAgreeWithDecoder(t *testing.T) {
-	var plain, timed int
-	rapid.Check(t, func(t *rapid.T) {
-		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		var tuple packet.Tuple
-		var got, want packet.Header
-		var gotSegment, wantSegment trace.Segment
-		for range 1000 {
-			frame := withOptions(r, packettest.Random(r, packet.Ethernet))
-			frame[r.IntN(len(frame))] &= byte(r.IntN(256))
-			frame = frame[:min(len(frame), 30+r.IntN(120))]
-			if !packet.ReadPlain(frame, &tuple, &got, &gotSegment) {
-				continue
+	defer func(was bool) { column.AVX2 = was }(column.AVX2)
+	for _, column.AVX2 = range []bool{column.AVX2, false} {
+		var plain, timed int
+		rapid.Check(t, func(t *rapid.T) {
+			const n = 1000
+			r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+			f := packet.Frames{Ports: []packet.Port{{Link: packet.Ethernet, Number: 7}, {Link: packet.Raw, Number: 300}}}
+			for range n {
+				frame := withOptions(r, packettest.Random(r, packet.Ethernet))
+				frame[r.IntN(len(frame))] &= byte(r.IntN(256))
+				at := packet.Place{Start: uint32(len(f.Buffer)), From: uint16(r.IntN(21) / 20), Direction: packet.Direction(r.IntN(3))}
+				f.Buffer = append(f.Buffer, frame[:min(len(frame), 30+r.IntN(120))]...)
+				at.End = uint32(len(f.Buffer))
+				f.Places, f.Lengths = append(f.Places, at), append(f.Lengths, 1514)
 			}
-			new(packet.Decoder).Read(packet.Ethernet, frame, 1514, &want, &wantSegment)
-			if got != want || gotSegment != wantSegment || tuple.Key() != keyOf(packet.Ethernet, frame) {
-				t.Fatalf("%x:\n%+v %+v %v, but decoded as\n%+v %+v", frame, got, gotSegment, tuple.Key(), want, wantSegment)
+			// Nothing of what the memory held may be left.
+			tuples := slices.Repeat([]packet.Tuple{{SourceHigh: 1, DestinationHigh: 2, Rest: 1 << 60}}, n)
+			stale := packet.Framing{Added: 1, VLAN: 2, Cooked: true}
+			headers := slices.Repeat([]packet.Header{{Framing: stale, Payload: 3, MSS: 4, Flags: 5, TCPOptions: 6}}, n)
+			segments := slices.Repeat([]trace.Segment{{Seq: 1, Timestamp: 2, Echo: 3, Payload: 4, Window: 5, Flags: 6}}, n)
+			unread := new(packet.Decoder).ReadAll(f, tuples, headers, segments, nil)
+			for i, at := range f.Places {
+				var want packet.Header
+				var wantSegment trace.Segment
+				port, frame := f.Ports[at.From], f.Buffer[at.Start:at.End]
+				new(packet.Decoder).Read(port.Link, frame, 1514, &want, &wantSegment)
+				want.Direction, want.Interface = at.Direction, port.Number
+				if headers[i] != want || segments[i] != wantSegment {
+					t.Fatalf("%x:\n%+v %+v, but decoded as\n%+v %+v", frame, headers[i], segments[i], want, wantSegment)
+				}
+				if slices.Contains(unread, int32(i)) {
+					continue
+				}
+				if ip, _ := new(packet.Decoder).IP(port.Link, frame); tuples[i] != ip.Tuple() {
+					t.Fatalf("%x: %x, but decoded as %x", frame, tuples[i], ip.Tuple())
+				}
+				if plain++; wantSegment.Flags&trace.HasTimestamps != 0 {
+					timed++
+				}
 			}
-			if plain++; gotSegment.Flags&trace.HasTimestamps != 0 {
-				timed++
-			}
+		})
+		if timed < 100 || plain < 2*timed {
+			t.Errorf("only %d frames were plain, %d of them with timestamps", plain, timed)
 		}
-	})
-	if timed < 100 || plain < 2*timed {
-		t.Errorf("only %d frames were plain, %d of them with timestamps", plain, timed)
 	}
 }
