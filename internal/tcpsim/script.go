@@ -75,8 +75,9 @@ const residentConnections, residentMessages = 1 << 14, 3 << 17
 // NewScript returns an empty script that spills to the given folder.
 func NewScript(tempDir string) *Script {
 	s := new(Script)
-	s.connections = table[storedConnection]{dir: tempDir, mostResident: residentConnections}
-	s.messages = table[Message]{dir: tempDir, mostResident: residentMessages}
+	s.connections = table[storedConnection]{mostResident: residentConnections}
+	s.messages = table[Message]{mostResident: residentMessages}
+	s.connections.file.Dir, s.messages.file.Dir = tempDir, tempDir
 	s.connectionWriter, s.messageWriter = s.connections.writer(), s.messages.writer()
 	s.messages.grow() // number 0 means none
 	return s

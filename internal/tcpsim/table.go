@@ -1,12 +1,9 @@
 package tcpsim
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"unsafe"
 
 	"github.com/traceq/traceq/internal/prefetch"
 	"github.com/traceq/traceq/internal/write/tempfile"
@@ -21,15 +18,11 @@ const (
 
 type page[T any] [pageRecords]T
 
-// bytes views a page whose records hold no pointers.
-func (p *page[T]) bytes() []byte { return unsafe.Slice((*byte)(unsafe.Pointer(p)), unsafe.Sizeof(*p)) }
-
 // A table is an array whose start is in memory and whose rest is in a temporary file.
 type table[T any] struct {
 	resident              []*page[T]
 	records, mostResident uint32
-	dir                   string
-	file                  *tempfile.File
+	file                  tempfile.File[T]
 }
 
 // grow adds a zero record and returns its number.
@@ -48,12 +41,7 @@ func (t *table[T]) prefetch(record uint32) {
 	}
 }
 
-func (t *table[T]) close() error {
-	if t.file == nil {
-		return nil
-	}
-	return t.file.Close()
-}
+func (t *table[T]) close() error { return t.file.Close() }
 
 // A pager is one goroutine's way into a table. After an error its records are
 // zero, and its user ends with that error.
@@ -95,8 +83,8 @@ func (p *pager[T]) load(number uint32) *page[T] {
 	}
 	p.numbers[slot] = number
 	clear(p.pages[slot][:])
-	if p.table.file != nil && p.err == nil {
-		if _, err := p.table.file.ReadAt(p.pages[slot].bytes(), p.offset(slot)); !errors.Is(err, io.EOF) {
+	if p.err == nil {
+		if _, err := p.table.file.ReadAt(p.pages[slot][:], p.offset(slot)); !errors.Is(err, io.EOF) {
 			p.err = err
 		}
 	}
@@ -104,15 +92,12 @@ func (p *pager[T]) load(number uint32) *page[T] {
 }
 
 func (p *pager[T]) offset(slot uint32) int64 {
-	return (int64(p.numbers[slot]) - int64(len(p.table.resident))) * int64(unsafe.Sizeof(page[T]{}))
+	return (int64(p.numbers[slot]) - int64(len(p.table.resident))) * pageRecords
 }
 
 func (p *pager[T]) store(slot uint32) {
-	if p.writes && p.err == nil && p.table.file == nil {
-		p.table.file, p.err = tempfile.Create(p.table.dir, "traceq-*.connections")
-	}
 	if p.writes && p.err == nil {
-		_, p.err = p.table.file.WriteAt(p.pages[slot].bytes(), p.offset(slot))
+		_, p.err = p.table.file.WriteAt(p.pages[slot][:], p.offset(slot))
 	}
 }
 
@@ -130,5 +115,5 @@ func (p *pager[T]) failure() error {
 		return nil
 	}
 	return fmt.Errorf("the connections have outgrown memory and cannot spill to %s: %w",
-		cmp.Or(p.table.dir, os.TempDir()), p.err)
+		p.table.file.Folder(), p.err)
 }

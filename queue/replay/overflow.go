@@ -1,10 +1,7 @@
 package replay
 
 import (
-	"cmp"
 	"fmt"
-	"os"
-	"unsafe"
 
 	"github.com/traceq/traceq/internal/write/tempfile"
 	"github.com/traceq/traceq/trace"
@@ -15,8 +12,6 @@ const (
 	blockBudget = 1 << 15
 	// overflowInMemory packets, 5 MiB, are kept before a file is needed.
 	overflowInMemory = 1 << 17
-
-	packetBytes = int64(unsafe.Sizeof(packet{}))
 )
 
 // An overflow keeps the middles of all lines of a replay, in blocks of one
@@ -28,29 +23,23 @@ type overflow struct {
 	blocks       int64
 	free         []int64
 
-	dir  string
-	file *tempfile.File
+	file tempfile.File[packet]
 	err  error
 }
 
 func newOverflow(link Link, dir string) overflow {
 	if link.queuesByFlow() {
-		return overflow{blockPackets: fairBlockPackets, dir: dir}
+		return overflow{blockPackets: fairBlockPackets, file: tempfile.File[packet]{Dir: dir}}
 	}
 	lines := max(link.Split, 1) * len(link.rates())
 	if link.Discipline == Priority {
 		lines *= trace.MaxClasses + 1
 	}
-	return overflow{blockPackets: max(blockBudget/lines, fairBlockPackets/2), dir: dir}
-}
-
-// raw views packets as bytes. They hold no pointers and never leave the process.
-func raw(block []packet) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(&block[0])), int64(len(block))*packetBytes)
+	return overflow{blockPackets: max(blockBudget/lines, fairBlockPackets/2), file: tempfile.File[packet]{Dir: dir}}
 }
 
 func (o *overflow) offset(place int64) int64 {
-	return (place - int64(len(o.memory))) * int64(o.blockPackets) * packetBytes
+	return (place - int64(len(o.memory))) * int64(o.blockPackets)
 }
 
 func (o *overflow) allocate() (place int64) {
@@ -60,8 +49,6 @@ func (o *overflow) allocate() (place int64) {
 	}
 	if o.blocks++; o.blocks <= int64(overflowInMemory/o.blockPackets) {
 		o.memory = append(o.memory, make([]packet, o.blockPackets))
-	} else if o.file == nil && o.err == nil {
-		o.file, o.err = tempfile.Create(o.dir, "traceq-*.queue")
 	}
 	return o.blocks - 1
 }
@@ -70,7 +57,7 @@ func (o *overflow) write(block []packet) (place int64) {
 	if place = o.allocate(); place < int64(len(o.memory)) {
 		copy(o.memory[place], block)
 	} else if o.err == nil {
-		_, o.err = o.file.WriteAt(raw(block), o.offset(place))
+		_, o.err = o.file.WriteAt(block, o.offset(place))
 	}
 	return place
 }
@@ -84,7 +71,7 @@ func (o *overflow) read(place int64, reuse []packet) []packet {
 	if place < int64(len(o.memory)) {
 		copy(block, o.memory[place])
 	} else if o.err == nil {
-		_, o.err = o.file.ReadAt(raw(block), o.offset(place))
+		_, o.err = o.file.ReadAt(block, o.offset(place))
 	}
 	o.free = append(o.free, place)
 	return block
@@ -96,12 +83,7 @@ func (o *overflow) failure() error {
 	}
 	return fmt.Errorf("the replayed queue has outgrown memory and cannot spill to %s: %w\n(limit the buffer, or "+
 		"raise the link rate)",
-		cmp.Or(o.dir, os.TempDir()), o.err)
+		o.file.Folder(), o.err)
 }
 
-func (o *overflow) close() error {
-	if o.file == nil {
-		return nil
-	}
-	return o.file.Close()
-}
+func (o *overflow) close() error { return o.file.Close() }

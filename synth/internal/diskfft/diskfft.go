@@ -13,7 +13,6 @@ package diskfft
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"fmt"
 	"math"
 	"math/bits"
@@ -24,39 +23,31 @@ import (
 	"github.com/traceq/traceq/internal/write/tempfile"
 )
 
-const (
-	valueSize = 16
-	// bands is how many groups of columns are held in memory in turn. With
-	// 2^25 values a band takes 16 MiB.
-	bands = 32
-)
+// bands is how many groups of columns are held in memory in turn. With
+// 2^25 values a band takes 16 MiB.
+const bands = 32
 
 // A Sequence is written once, from its start, and then transformed once. Its
 // first error is kept for Transform to return.
 type Sequence struct {
 	rows, columns int
-	file          *tempfile.File
+	file          tempfile.File[complex128]
 	row           []complex128 // appended, and not yet stored
 	stored        int          // whole rows
-	buffer        []byte
 	err           error
 }
 
 // New returns a sequence of zeros. Its length must be a power of two.
 func New(length int) *Sequence {
 	rows := 1 << (bits.Len(uint(length)) / 3) // few and long, so that a band's pieces are long too
-	s := &Sequence{rows: rows, columns: length / rows, buffer: make([]byte, length/rows*valueSize)}
-	if s.file, s.err = tempfile.Create("", "traceq-*.transform"); s.err == nil {
-		s.err = s.file.Truncate(int64(length) * valueSize)
-	}
+	s := &Sequence{rows: rows, columns: length / rows}
+	s.write(rows-1, s.columns-1, []complex128{0}) // the last value, so that the file has them all
 	return s
 }
 
 // Close removes the file.
 func (s *Sequence) Close() {
-	if s.file != nil {
-		_ = s.file.Close() // nothing in it is wanted
-	}
+	_ = s.file.Close() // nothing in it is wanted
 }
 
 // Append sets the next value.
@@ -121,26 +112,14 @@ func (s *Sequence) eachRow(band []complex128, first int, transfer func(row, colu
 	}
 }
 
-func (s *Sequence) offset(row, column int) int64 { return int64(row*s.columns+column) * valueSize }
-
 func (s *Sequence) write(row, column int, values []complex128) {
-	b := s.buffer[:0]
-	for _, x := range values {
-		b = binary.NativeEndian.AppendUint64(b, math.Float64bits(real(x)))
-		b = binary.NativeEndian.AppendUint64(b, math.Float64bits(imag(x)))
-	}
 	if s.err == nil {
-		_, s.err = s.file.WriteAt(b, s.offset(row, column))
+		_, s.err = s.file.WriteAt(values, int64(row*s.columns+column))
 	}
 }
 
 func (s *Sequence) read(row, column int, values []complex128) {
-	b := s.buffer[:len(values)*valueSize]
 	if s.err == nil {
-		_, s.err = s.file.ReadAt(b, s.offset(row, column))
-	}
-	for i := range values {
-		re, im := binary.NativeEndian.Uint64(b[i*valueSize:]), binary.NativeEndian.Uint64(b[i*valueSize+8:])
-		values[i] = complex(math.Float64frombits(re), math.Float64frombits(im))
+		_, s.err = s.file.ReadAt(values, int64(row*s.columns+column))
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/traceq/traceq/internal/read/capture"
 	"github.com/traceq/traceq/internal/read/input"
 	"github.com/traceq/traceq/internal/warn"
-	"github.com/traceq/traceq/measure/hop/internal/spool"
+	"github.com/traceq/traceq/internal/write/tempfile"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -21,8 +21,8 @@ type source struct {
 	path     string
 	file     trace.File
 	format   capture.Format
-	copied   *spool.File
-	size     int64 // of the copy
+	copied   *tempfile.File[byte] // nil unless it is a pipe
+	size     int64                // of the copy
 	warnings []trace.Warning
 }
 
@@ -54,10 +54,10 @@ func newSource(ctx context.Context, path string, opt Options) (*source, error) {
 }
 
 func (s *source) copyPipe(in *input.Input, dir string) (err error) {
-	if s.copied, err = spool.NewFile(dir); err != nil {
-		return err
+	s.copied = &tempfile.File[byte]{Dir: dir}
+	if s.size, err = io.Copy(io.NewOffsetWriter(s.copied, 0), in); s.copied.WriteError() != nil {
+		return s.copied.WriteError()
 	}
-	s.size, err = io.Copy(s.copied, in)
 	if s.warnings = in.Warnings(); err != nil && in.Cut() {
 		s.warnings = append(s.warnings, warn.New(warn.CutCapture{File: in.Name, Offset: s.size,
 			Compression: in.Compression}))
@@ -68,7 +68,7 @@ func (s *source) copyPipe(in *input.Input, dir string) (err error) {
 
 func (s *source) close() {
 	if s.copied != nil {
-		s.copied.Close()
+		_ = s.copied.Close() // nothing in it is wanted
 	}
 }
 

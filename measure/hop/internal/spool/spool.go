@@ -5,11 +5,6 @@ package spool
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"unsafe"
 
 	"github.com/traceq/traceq/internal/write/tempfile"
 )
@@ -29,8 +24,7 @@ type Spool[T any] struct {
 	held    [][]T
 	tail    []T
 	spilled int // blocks
-	file    *File
-	err     error
+	file    tempfile.File[T]
 }
 
 // Add appends a record. A failure to spill shows when the spool is read.
@@ -42,17 +36,9 @@ func (s *Spool[T]) Add(record T) {
 		s.held, s.tail = append(s.held, s.tail), make([]T, 0, blockRecords)
 		return
 	}
-	if s.file == nil && s.err == nil {
-		s.file, s.err = NewFile(s.Dir)
-	}
-	if s.err == nil {
-		_, s.err = s.file.Write(asBytes(s.tail))
-	}
+	s.file.Dir = s.Dir
+	_, _ = s.file.WriteAt(s.tail, int64(s.spilled)*blockRecords) // the file keeps its failure
 	s.spilled, s.tail = s.spilled+1, s.tail[:0]
-}
-
-func asBytes[T any](records []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(&records[0])), len(records)*int(unsafe.Sizeof(records[0])))
 }
 
 // Len returns the number of records.
@@ -60,9 +46,7 @@ func (s *Spool[T]) Len() int { return (len(s.held)+s.spilled)*blockRecords + len
 
 // Close empties the spool and frees its file.
 func (s *Spool[T]) Close() {
-	if s.file != nil {
-		s.file.Close()
-	}
+	_ = s.file.Close() // nothing in it is wanted
 	*s = Spool[T]{Dir: s.Dir, Lean: s.Lean}
 }
 
@@ -77,7 +61,7 @@ type Cursor[T any] struct {
 
 // Cursor returns a cursor at the first record.
 func (s *Spool[T]) Cursor(ctx context.Context) *Cursor[T] {
-	return &Cursor[T]{ctx: ctx, spool: s, err: s.err}
+	return &Cursor[T]{ctx: ctx, spool: s, err: s.file.WriteError()}
 }
 
 // Next returns a record that is valid until the next call, or nil at the end
@@ -107,8 +91,7 @@ func (c *Cursor[T]) load() []T {
 	if c.buffer == nil {
 		c.buffer = make([]T, blockRecords)
 	}
-	data := asBytes(c.buffer)
-	if _, c.err = s.file.ReadAt(data, int64(block-len(s.held))*int64(len(data))); c.err != nil {
+	if _, c.err = s.file.ReadAt(c.buffer, int64(block-len(s.held))*blockRecords); c.err != nil {
 		return nil
 	}
 	return c.buffer
@@ -124,43 +107,4 @@ func (s *Spool[T]) Each(ctx context.Context, visit func(*T)) error {
 		visit(record)
 	}
 	return c.Err()
-}
-
-// A File is a temporary file that is gone once closed.
-type File struct {
-	file *tempfile.File
-	dir  string
-}
-
-// NewFile makes a temporary file in dir, or in the system's folder.
-func NewFile(dir string) (*File, error) {
-	f := &File{dir: cmp.Or(dir, os.TempDir())}
-	var err error
-	if f.file, err = tempfile.Create(dir, "traceq-*.spill"); err != nil {
-		return nil, f.explain(err)
-	}
-	return f, nil
-}
-
-func (f *File) Write(data []byte) (int, error) {
-	n, err := f.file.Write(data)
-	return n, f.explain(err)
-}
-
-// ReadAt implements [io.ReaderAt].
-func (f *File) ReadAt(data []byte, offset int64) (int, error) { return f.file.ReadAt(data, offset) }
-
-// Close removes the file.
-func (f *File) Close() {
-	_ = f.file.Close() // nothing in it is wanted
-}
-
-func (f *File) explain(err error) error {
-	if err == nil {
-		return nil
-	}
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
-	return fmt.Errorf("cannot write a temporary file in %s: %w\n(give a folder with room as --temp-dir)", f.dir, err)
 }
