@@ -10,7 +10,6 @@ import (
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/queue/model"
 	"github.com/traceq/traceq/queue/size"
-	"github.com/traceq/traceq/trace"
 )
 
 var adviceSection = section{
@@ -117,45 +116,35 @@ func adviceFigures(r *analysis.Result) []chart.Figure {
 	if r.DelayCurve == nil {
 		return nil
 	}
-	a := r.Advice
+	a, target := r.Advice, human.Seconds(r.Advice.TargetSeconds)
 	figure := chart.Figure{
 		Name:  "p99-delay",
 		Title: "No load can be advised",
 		Caption: "One packet in a hundred meets at least this delay when the trace is replayed at each utilization. " +
 			"Where the curve crosses the target is the fullest that the link may be.",
 	}
-	panel := chart.Panel{X: curveLoadAxis, Y: chart.Axis{Label: "p99 delay", Unit: chart.Seconds, Log: true},
-		Empty: curveEmpty}
-	if len(r.DelayCurve) > 0 && a.Utilization > 0 {
-		figure.Title = fmt.Sprintf("p99 delay stays under %s up to %s load", human.Seconds(a.TargetSeconds),
-			adviceLoad(a))
-		if a.Utilization < adviceLeastLoad {
-			figure.Title = fmt.Sprintf("p99 delay stays under %s only on a link that is nearly always idle",
-				human.Seconds(a.TargetSeconds))
-		}
-		if a.Levers != nil {
-			figure.Title += ", if TCP did not react"
-		}
-		if adviceLimit(a) != "" {
-			figure.Title = "The replay's p99 delay, which this capture does not let stand for the link's"
-		}
-		answer := trace.Point{X: a.Utilization, Y: a.P99DelaySeconds}
-		panel.Series = []chart.Series{
-			{Name: "Trace, replayed", Color: chart.Trace, Style: chart.LineDots,
-				Points: curveAlong(r.DelayCurve, func(p analysis.CurvePoint) float64 {
-					return p.Replay.P99DelaySeconds
-				})},
-			{Name: "M/M/1", Color: chart.Poisson, Points: curveAlong(r.DelayCurve, func(p analysis.CurvePoint) float64 {
-				return modelSolved(model.MM1(p.Utilization/p.MeanServiceSeconds,
-					p.MeanServiceSeconds)).DelayQuantile(0.99)
-			})},
-			{Name: "The slowest link that keeps the target", Color: chart.Fitted, Style: chart.Dots,
-				Points: []trace.Point{answer}},
-		}
-		panel.Rules = append(curveOwnLink(r.Prediction),
-			chart.Rule{At: a.TargetSeconds, Label: "target, " + human.Seconds(a.TargetSeconds)})
-		panel.Notes = []chart.Note{{At: answer, Text: human.BitRate(a.LinkRate), Color: chart.Fitted}}
+	if len(r.DelayCurve) == 0 || !(a.Utilization > 0) {
+		return []chart.Figure{figure.Lacking(curveEmpty)}
 	}
-	figure.Panels = []chart.Panel{panel}
-	return []chart.Figure{figure}
+	figure.Title = fmt.Sprintf("p99 delay stays under %s up to %s load", target, adviceLoad(a))
+	if a.Utilization < adviceLeastLoad {
+		figure.Title = "p99 delay stays under " + target + " only on a link that is nearly always idle"
+	}
+	figure.Title += clause(a.Levers != nil, ", if TCP did not react")
+	if adviceLimit(a) != "" {
+		figure.Title = "The replay's p99 delay, which this capture does not let stand for the link's"
+	}
+	replayed, mm1 := chart.LineDots.Of("Trace, replayed", chart.Trace, nil), chart.Line.Of("M/M/1", chart.Poisson, nil)
+	for _, p := range r.DelayCurve {
+		queue := modelSolved(model.MM1(p.Utilization/p.MeanServiceSeconds, p.MeanServiceSeconds))
+		replayed.Add(p.Utilization, p.Replay.P99DelaySeconds)
+		mm1.Add(p.Utilization, queue.DelayQuantile(0.99))
+	}
+	answer := chart.Point(a.Utilization, a.P99DelaySeconds)
+	return []chart.Figure{figure.With(chart.Panel{
+		X: curveLoadAxis, Y: chart.Seconds.Log("p99 delay"), Empty: curveEmpty,
+		Series: []chart.Series{replayed, mm1, chart.Dots.Of("The slowest link that keeps the target", chart.Fitted, answer)},
+		Rules:  append(curveOwnLink(r.Prediction), chart.Rule{At: a.TargetSeconds, Label: "target, " + target}),
+		Notes:  []chart.Note{{At: answer[0], Text: human.BitRate(a.LinkRate), Color: chart.Fitted}},
+	})}
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/traceq/traceq/internal/chart"
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/warn"
-	"github.com/traceq/traceq/trace"
 )
 
 var causeSection = section{
@@ -25,10 +24,7 @@ var causeSection = section{
 const causeNeeds = "needs at least 200 packets with lengths, spread over time"
 
 func causeLoad(c *analysis.Cause) string {
-	if c.OwnLink {
-		return "this link's " + human.Percent(c.Utilization) + " load"
-	}
-	return human.Percent(c.Utilization) + " load"
+	return clause(c.OwnLink, "this link's ") + human.Percent(c.Utilization) + " load"
 }
 
 // causePercent has no decimals, which the shuffles' scatter would not bear.
@@ -66,32 +62,26 @@ func causeShown(r *analysis.Result) *analysis.Cause { return cmp.Or(r.Cause.Busi
 
 func causeFindings(r *analysis.Result) []finding {
 	c := causeShown(r)
-	switch c.Verdict {
-	case analysis.CauseInsufficient:
-		if warn.Has[warn.CauseCoarseClock](r.Warnings) {
-			return []finding{{label: "Cause unknown", text: "the clock's bunches could be all of the wait beyond M/M/1's"}}
-		}
-		return []finding{{label: "Cause unknown", text: "shuffling " + causeNeeds, minor: true}}
-	case analysis.CauseNoExcess:
-		above := "above"
-		if c.MeanWaitSeconds > c.MM1WaitSeconds {
-			above = "clearly above"
-		}
-		return []finding{{label: "No excess wait", minor: true,
-			text: fmt.Sprintf("at %s the mean wait of %s is not %s M/M/1's %s, so there is nothing to explain",
-				causeLoad(c), human.Seconds(c.MeanWaitSeconds), above, human.Seconds(c.MM1WaitSeconds))}}
+	switch {
+	case c.Verdict == analysis.CauseInsufficient && warn.Has[warn.CauseCoarseClock](r.Warnings):
+		return []finding{found("Cause unknown", "the clock's bunches could be all of the wait beyond M/M/1's")}
+	case c.Verdict == analysis.CauseInsufficient:
+		return []finding{aside("Cause unknown", "shuffling "+causeNeeds)}
+	case c.Verdict == analysis.CauseNoExcess:
+		return []finding{aside("No excess wait",
+			"at %s the mean wait of %s is not %sabove M/M/1's %s, so there is nothing to explain",
+			causeLoad(c), human.Seconds(c.MeanWaitSeconds), clause(c.MeanWaitSeconds > c.MM1WaitSeconds, "clearly "),
+			human.Seconds(c.MM1WaitSeconds))}
 	}
 	label, _, _ := causeMain(c)
-	shares := fmt.Sprintf("correlation %s, gaps %s, lengths %s", causePercent(c.Shares.Correlation),
+	shares := aside("Shares", "correlation %s, gaps %s, lengths %s", causePercent(c.Shares.Correlation),
 		causePercent(c.Shares.Gaps), causePercent(c.Shares.Lengths))
-	if strings.Contains(shares, "-") {
-		shares = strings.ReplaceAll(shares, "-", "−") + "; a negative share shortens the wait"
+	if strings.Contains(shares.text, "-") {
+		shares.text = strings.ReplaceAll(shares.text, "-", "−") + "; a negative share shortens the wait"
 	}
-	findings := []finding{{label: label, text: causeSentence(c), meaning: causeMeanings[c.Verdict]},
-		{label: "Shares", text: shares, minor: true}}
+	findings := []finding{{label: label, text: causeSentence(c), meaning: causeMeanings[c.Verdict]}, shares}
 	if r.Cause.Busier != nil {
-		findings = append(findings, finding{label: "No excess wait",
-			text: "at " + causeLoad(r.Cause) + ", so a busier link is explained", minor: true})
+		findings = append(findings, aside("No excess wait", "at %s, so a busier link is explained", causeLoad(r.Cause)))
 	}
 	return findings
 }
@@ -112,13 +102,10 @@ func causeTables(r *analysis.Result) []table {
 		header: []string{"Traffic", "Mean wait", "Of the trace's", "Over 8 shuffles"},
 	}
 	add := func(name string, seconds float64, scatter string) {
-		t.addRow(name, human.Seconds(seconds), "", scatter)
-		if c.MeanWaitSeconds > 0 {
-			t.rows[len(t.rows)-1][2] = human.Percent(seconds / c.MeanWaitSeconds)
-		}
+		t.addRow(name, human.Seconds(seconds), clause(c.MeanWaitSeconds > 0, human.Percent(seconds/c.MeanWaitSeconds)), scatter)
 	}
 	shuffled := func(name string, w analysis.ShuffledWait) {
-		add(name, w.MeanWaitSeconds, human.Range(w.Range.Low, w.Range.High, human.Seconds))
+		add(name, w.MeanWaitSeconds, span(w.Range, human.Seconds))
 	}
 	add("Poisson, exponential lengths (M/M/1)", c.MM1WaitSeconds, "")
 	add("Poisson, the trace's lengths (M/G/1)", c.MG1WaitSeconds, "")
@@ -142,57 +129,43 @@ func causeFigures(r *analysis.Result) []chart.Figure {
 		Name:  "cause",
 		Title: "The cause of the delay cannot be shown",
 		Caption: "Left, Poisson traffic is given the trace's lengths, then its gaps, then their order, and the step " +
-			"that adds most wait is the cause. " +
-			"Right, the trace is shuffled in blocks, and the block size at which its wait comes back is the time " +
-			"scale that matters.",
+			"that adds most wait is the cause. Right, the trace is shuffled in blocks, and the block size at which " +
+			"its wait comes back is the time scale that matters.",
 	}
-	empty := "Shuffling " + causeNeeds + "."
-	steps := chart.Panel{Title: "From Poisson to the trace",
-		X: chart.Axis{Label: "Mean wait", Unit: chart.Seconds, FromZero: true}, Empty: empty}
-	blocks := chart.Panel{
-		Title: "Shuffled in blocks", Empty: empty,
-		X: chart.Axis{Label: "Span of a block kept whole", Unit: chart.Seconds, Log: true},
-		Y: chart.Axis{Label: "Mean wait", Unit: chart.Seconds, FromZero: true},
+	if c.Verdict == analysis.CauseInsufficient {
+		return []chart.Figure{figure.Lacking("Shuffling " + causeNeeds + ".")}
 	}
-	if c.Verdict != analysis.CauseInsufficient {
-		figure.Title = "At " + causeLoad(c) + " this traffic does not wait clearly longer than M/M/1 says"
-		if c.Shares != nil {
-			figure.Title = human.Capital(causeSentence(c))
-		}
-		causeDrawSteps(&steps, c)
-		causeDrawBlocks(&blocks, c)
+	figure.Title = "At " + causeLoad(c) + " this traffic does not wait clearly longer than M/M/1 says"
+	if c.Shares != nil {
+		figure.Title = human.Capital(causeSentence(c))
 	}
-	figure.Panels = []chart.Panel{steps, blocks}
-	return []chart.Figure{figure}
+	return []chart.Figure{figure.With(causeStepsPanel(c), causeBlocksPanel(c))}
 }
 
-func causeDrawSteps(panel *chart.Panel, c *analysis.Cause) {
-	panel.Y.Categories = []string{"M/M/1", "+ its lengths", "+ its gaps", "+ their order"}
-	colors := []chart.Color{chart.Poisson, chart.Poisson, chart.Second, chart.Trace}
-	for i, wait := range []float64{c.MM1WaitSeconds, c.MG1WaitSeconds, c.Shuffled.MeanWaitSeconds, c.MeanWaitSeconds} {
-		end := trace.Point{X: wait, Y: float64(i)}
-		panel.Series = append(panel.Series, chart.Series{Color: colors[i], Style: chart.Bars,
-			Points: []trace.Point{end}})
-		panel.Y.Categories[i] += ": " + human.Seconds(wait)
+func causeStepsPanel(c *analysis.Cause) chart.Panel {
+	panel := chart.Panel{Title: "From Poisson to the trace", X: chart.Seconds.FromZero("Mean wait")}
+	step := func(name string, color chart.Color, wait float64) {
+		panel.Add(chart.Bars.Of("", color, chart.Point(wait, panel.AddRow(name+": "+human.Seconds(wait)))))
 	}
+	step("M/M/1", chart.Poisson, c.MM1WaitSeconds)
+	step("+ its lengths", chart.Poisson, c.MG1WaitSeconds)
+	step("+ its gaps", chart.Second, c.Shuffled.MeanWaitSeconds)
+	step("+ their order", chart.Trace, c.MeanWaitSeconds)
+	return panel
 }
 
-func causeDrawBlocks(panel *chart.Panel, c *analysis.Cause) {
-	shuffled := chart.Series{Name: "Trace, shuffled", Color: chart.Second, Style: chart.LineDots}
+func causeBlocksPanel(c *analysis.Cause) chart.Panel {
+	panel := chart.Panel{Title: "Shuffled in blocks",
+		X: chart.Seconds.Log("Span of a block kept whole"), Y: chart.Seconds.FromZero("Mean wait")}
+	shuffled := chart.LineDots.Of("Trace, shuffled", chart.Second, nil)
 	for _, block := range c.Blocks {
-		shuffled.Points = append(shuffled.Points, trace.Point{X: block.BlockSeconds, Y: block.MeanWaitSeconds})
-		shuffled.Ranges = append(shuffled.Ranges, block.Range)
+		shuffled.Add(block.BlockSeconds, block.MeanWaitSeconds, block.Range)
 	}
-	level := func(wait float64) []trace.Point {
-		return []trace.Point{{X: c.Blocks[0].BlockSeconds, Y: wait},
-			{X: c.Blocks[len(c.Blocks)-1].BlockSeconds, Y: wait}}
-	}
-	panel.Series = []chart.Series{
-		{Name: "Poisson", Color: chart.Poisson, Points: level(c.MM1WaitSeconds)},
-		shuffled,
-		{Name: "Trace", Color: chart.Trace, Points: level(c.MeanWaitSeconds)},
-	}
+	from, to := c.Blocks[0].BlockSeconds, c.Blocks[len(c.Blocks)-1].BlockSeconds
+	panel.Add(chart.Line.Of("Poisson", chart.Poisson, chart.Level(from, to, c.MM1WaitSeconds)), shuffled,
+		chart.Line.Of("Trace", chart.Trace, chart.Level(from, to, c.MeanWaitSeconds)))
 	if t := c.TimeScale; t != nil {
 		panel.Rules = []chart.Rule{{Vertical: true, At: t.Seconds, Label: human.Seconds(t.Seconds)}}
 	}
+	return panel
 }

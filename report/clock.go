@@ -78,7 +78,7 @@ func (c clock) date() string {
 
 // axis returns an axis of such seconds. The label is for a trace without dates.
 func (c clock) axis(label string) chart.Axis {
-	axis := chart.Axis{Label: label, Unit: chart.Seconds, FromZero: true}
+	axis := chart.Seconds.FromZero(label)
 	if c.Zone != nil {
 		axis.Epoch = c.Time(c.zero)
 	} else if axis.Offset = c.zero; c.zero != 0 {

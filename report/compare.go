@@ -3,14 +3,12 @@ package report
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/traceq/traceq/analysis"
-	"github.com/traceq/traceq/estimate"
 	"github.com/traceq/traceq/internal/chart"
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/version"
@@ -61,27 +59,18 @@ func (c Comparison) Write(ctx context.Context, dir string, opt Options) error {
 }
 
 func (c Comparison) document() document {
-	d := document{title: human.Plural(len(c), "trace") + " compared", findings: c.findings(), version: version.String()}
-	var names []string
+	d := comparisonDocument(len(c), c.findings(), c.table(), c.figure())
+	d.subtitle = strings.Join(mapped(c, func(t Compared) string { return human.Printable(t.Name) }), " · ")
 	for _, t := range c {
-		names, d.inputs = append(names, human.Printable(t.Name)), append(d.inputs, inputFiles(t.Result)...)
+		d.inputs = append(d.inputs, inputFiles(t.Result)...)
 	}
-	d.subtitle = strings.Join(names, " · ")
-	d.chapters = []chapter{{
-		answer:  answer{section: section{key: "compare", question: "How do they differ?"}, tables: []table{c.table()}},
-		figures: []chart.Figure{c.figure()},
-	}}
 	return d
 }
 
-func (t Compared) at(utilization float64) *analysis.CurvePoint {
-	i := slices.IndexFunc(t.DelayCurve, func(p analysis.CurvePoint) bool {
-		return math.Abs(p.Utilization-utilization) < 1e-9
-	})
-	if i < 0 {
-		return nil
-	}
-	return &t.DelayCurve[i]
+func comparisonDocument(traces int, findings []finding, t table, figure chart.Figure) document {
+	a := answer{section: section{key: "compare", question: "How do they differ?"}, tables: []table{t}}
+	return document{title: human.Plural(traces, "trace") + " compared", findings: findings, version: version.String(),
+		chapters: []chapter{{answer: a, figures: []chart.Figure{figure}}}}
 }
 
 // serviceTimes returns the mean delay in units that do not depend on the rate.
@@ -90,97 +79,77 @@ func serviceTimes(p analysis.CurvePoint) float64 {
 }
 
 func (c Comparison) findings() []finding {
-	const load = halfLoad
-	replayed := slices.DeleteFunc(slices.Clone(c), func(t Compared) bool { return t.at(load) == nil })
+	delay := func(t Compared) float64 { return serviceTimes(curveAt(t.Result, halfLoad)) }
+	replayed := ranked(c, delay)
 	if len(replayed) < 2 {
 		return nil
 	}
-	slices.SortStableFunc(replayed, func(a, b Compared) int {
-		return cmp.Compare(serviceTimes(*a.at(load)), serviceTimes(*b.at(load)))
-	})
 	least, most := replayed[0], replayed[len(replayed)-1]
-	return []finding{{label: "Queueing",
-		text: fmt.Sprintf("at %s load a packet's mean delay is %s service times in %s and %s in %s",
-			human.Percent(load), human.Number(serviceTimes(*most.at(load))), most.Name,
-			human.Number(serviceTimes(*least.at(load))), least.Name)}}
+	return []finding{found("Queueing", "at %s load a packet's mean delay is %s service times in %s and %s in %s",
+		human.Percent(halfLoad), human.Number(delay(most)), most.Name, human.Number(delay(least)), least.Name)}
+}
+
+// ranked returns the items of which a value is known, the least first.
+func ranked[T any](items []T, value func(T) float64) []T {
+	known := filtered(items, func(item T) bool { return !math.IsNaN(value(item)) })
+	slices.SortStableFunc(known, func(a, b T) int { return cmp.Compare(value(a), value(b)) })
+	return known
 }
 
 func (c Comparison) table() table {
-	t := table{header: []string{""},
-		note: "Delays are from a replay through a FIFO link whose rate gives each trace that load."}
+	t := table{note: "Delays are from a replay through a FIFO link whose rate gives each trace that load."}
 	for _, compared := range c {
-		t.header = append(t.header, compared.Name)
-	}
-	addMeasure(&t, c, "Only", func(r Compared) *analysis.Result { return r.Result },
-		func(r *analysis.Result) string { return cmp.Or(selectionWords(r), human.Unknown) })
-	addMeasure(&t, c, "Packets", func(r Compared) *analysis.Trace { return r.Trace },
-		func(v *analysis.Trace) string {
-			if v.Counts != nil && !v.Counts.HasPackets {
-				return human.Unknown
-			}
-			return human.Count(v.Packets)
-		})
-	addMeasure(&t, c, "Duration", func(r Compared) *analysis.Trace { return r.Trace },
-		func(v *analysis.Trace) string { return human.Seconds(v.DurationSeconds) })
-	summary := func(r Compared) *estimate.Summary { return r.Summary }
-	addMeasure(&t, c, "Packets/s", summary, func(s *estimate.Summary) string { return human.Number(s.ArrivalRate) })
-	addMeasure(&t, c, "Bit rate", summary, func(s *estimate.Summary) string { return human.BitRate(s.BitRate) })
-	addMeasure(&t, c, "Utilization", summary, func(s *estimate.Summary) string { return human.Percent(s.Utilization) })
-	addMeasure(&t, c, "Mean length", summary,
-		func(s *estimate.Summary) string { return human.Bytes(s.MeanLengthBytes) })
-	addMeasure(&t, c, "Gap SCV", summary, func(s *estimate.Summary) string { return human.Number(s.InterarrivalSCV) })
-	addMeasure(&t, c, "Poisson?", func(r Compared) *analysis.Poisson { return r.Poisson },
-		func(p *analysis.Poisson) string { return string(p.Verdict) })
-	hurst := func(r Compared) *analysis.Hurst { return r.Hurst }
-	addMeasure(&t, c, "Self-similar?", hurst, func(h *analysis.Hurst) string { return string(h.Verdict) })
-	addMeasure(&t, c, "H (95% interval)", hurst, func(h *analysis.Hurst) string {
-		if !h.CI95.Known() {
-			return human.Unknown
+		cells := comparedCells(withUnknowns(*compared.Result))
+		for i, cell := range cells {
+			cells[i][1] = cmp.Or(cell[1], human.Unknown)
 		}
-		return hurstWithInterval(h.H, h.CI95)
-	})
-	for _, load := range []float64{0.5, 0.8} {
-		point := func(r Compared) *analysis.CurvePoint { return r.at(load) }
-		addMeasure(&t, c, "At "+human.Percent(load)+" load: link", point, func(p *analysis.CurvePoint) string {
-			return human.BitRate(p.LinkRate)
-		})
-		addMeasure(&t, c, "  mean delay", point, func(p *analysis.CurvePoint) string {
-			return human.Seconds(p.Replay.MeanDelaySeconds)
-		})
-		addMeasure(&t, c, "  p99 delay", point, func(p *analysis.CurvePoint) string {
-			return human.Seconds(p.Replay.P99DelaySeconds)
-		})
-		addMeasure(&t, c, "  M/M/1's mean", point, func(p *analysis.CurvePoint) string {
-			return human.Seconds(p.Models.MM1.MeanDelaySeconds)
-		})
+		t.addColumn(compared.Name, cells)
 	}
-	addMeasure(&t, c, "Link needed", func(r Compared) *analysis.Result { return r.Result }, advisedLinks)
-	addMeasure(&t, c, "Verdict", Compared.Verdict, func(j *size.Judgement) string {
-		if !(j.Judged.LinkRate > 0) {
-			return human.Unknown
-		}
-		return string(j.Verdict) + " at " + human.BitRate(j.Judged.LinkRate)
-	})
-	addMeasure(&t, c, "Doubts", Compared.Verdict,
-		func(j *size.Judgement) string { return cmp.Or(strings.Join(j.Doubts, " "), human.Unknown) })
+	t.rows = filtered(t.rows, func(row []string) bool { return slices.ContainsFunc(row[1:], isKnown) })
 	return t
+}
+
+func comparedCells(r *analysis.Result) [][2]string {
+	t, s, h, j := r.Trace, r.Summary, r.Hurst, judged(r)
+	cells := [][2]string{
+		{"Only", selectionWords(r)},
+		{"Packets", clause(t.Counts == nil || t.Counts.HasPackets, human.Count(t.Packets))},
+		{"Duration", human.Seconds(t.DurationSeconds)},
+		{"Packets/s", human.Number(s.ArrivalRate)},
+		{"Bit rate", human.BitRate(s.BitRate)},
+		{"Utilization", human.Percent(s.Utilization)},
+		{"Mean length", human.Bytes(s.MeanLengthBytes)},
+		{"Gap SCV", human.Number(s.InterarrivalSCV)},
+		{"Poisson?", string(r.Poisson.Verdict)},
+		{"Self-similar?", string(h.Verdict)},
+		{"H (95% interval)", clause(h.CI95.Known(), withInterval(h.H, h.CI95))},
+	}
+	for _, load := range []float64{0.5, 0.8} {
+		p := curveAt(r, load)
+		cells = append(cells, [][2]string{
+			{"At " + human.Percent(load) + " load: link", human.BitRate(p.LinkRate)},
+			{"  mean delay", human.Seconds(p.Replay.MeanDelaySeconds)},
+			{"  p99 delay", human.Seconds(p.Replay.P99DelaySeconds)},
+			{"  M/M/1's mean", human.Seconds(p.Models.MM1.MeanDelaySeconds)},
+		}...)
+	}
+	return append(cells, [][2]string{
+		{"Link needed", advisedLinks(r)},
+		{"Verdict", clause(j.Verdict != "", string(j.Verdict)+" at "+human.BitRate(j.Judged.LinkRate))},
+		{"Doubts", strings.Join(cmp.Or(r.Verdict(), j).Doubts, " ")},
+	}...)
 }
 
 // advisedLinks gives the link that each of a result's queues is advised to have.
 func advisedLinks(r *analysis.Result) string {
 	queues := r.Queues()
 	if len(queues) == 0 {
-		queues = []analysis.Part{{Result: *r}}
+		return advisedLink(r)
 	}
-	var links []string
-	for _, q := range queues {
-		if link := advisedLink(&q.Result); link != "" && len(queues) > 1 {
-			links = append(links, inWay(link, q.Name))
-		} else if link != "" {
-			links = append(links, link)
-		}
-	}
-	return cmp.Or(strings.Join(links, ", "), human.Unknown)
+	links := mapped(queues, func(q analysis.Part) string {
+		return inWay(advisedLink(&q.Result), clause(len(queues) > 1, q.Name))
+	})
+	return strings.Join(filtered(links, isKnown), ", ")
 }
 
 // advisedLink is "" where the capture cannot show it, or no transfer waits for it.
@@ -202,21 +171,6 @@ func advisedLink(r *analysis.Result) string {
 	return ""
 }
 
-// addMeasure adds a row about one part of each result, unless no trace has it.
-func addMeasure[T any](t *table, c Comparison, name string, part func(Compared) *T, show func(*T) string) {
-	row, known := []string{name}, false
-	for _, compared := range c {
-		cell := human.Unknown
-		if value := part(compared); value != nil && !strings.HasPrefix(show(value), human.Unknown) {
-			cell, known = show(value), true
-		}
-		row = append(row, cell)
-	}
-	if known {
-		t.rows = append(t.rows, row)
-	}
-}
-
 func (c Comparison) figure() chart.Figure {
 	figure := chart.Figure{
 		Name: "compare-delay", Title: "Mean delay against utilization",
@@ -227,24 +181,22 @@ func (c Comparison) figure() chart.Figure {
 	if findings := c.findings(); findings != nil {
 		figure.Title = human.Capital(findings[0].text)
 	}
-	panel := chart.Panel{
-		X: curveLoadAxis, Y: chart.Axis{Label: "Mean delay (mean service times)", Log: true},
-		Empty: "None of these traces has a delay curve: that needs lengths and a duration.",
-	}
-	mm1 := chart.Series{Name: "M/M/1", Color: chart.Poisson, Style: chart.Dashed}
+	panel := chart.Panel{X: curveLoadAxis, Y: serviceTimesAxis,
+		Empty: "None of these traces has a delay curve: that needs lengths and a duration."}
+	mm1 := chart.Dashed.Of("M/M/1", chart.Poisson, nil)
 	for i, t := range c {
-		series := chart.Series{Name: t.Name, Color: chart.Nth(i),
-			Style: [...]chart.Style{chart.LineDots, chart.Line, chart.Dotted}[i/6%3]}
+		series := [...]chart.Style{chart.LineDots, chart.Line, chart.Dotted}[i/6%3].Of(t.Name, chart.Nth(i), nil)
 		for j, p := range t.DelayCurve {
-			series.Points = append(series.Points, trace.Point{X: p.Utilization, Y: serviceTimes(p)})
-			if j == len(mm1.Points) {
-				mm1.Points = append(mm1.Points,
-					trace.Point{X: p.Utilization, Y: p.Models.MM1.MeanDelaySeconds / p.MeanServiceSeconds})
+			if series.Add(p.Utilization, serviceTimes(p)); j == len(mm1.Points) {
+				mm1.Add(p.Utilization, p.Models.MM1.MeanDelaySeconds/p.MeanServiceSeconds)
 			}
 		}
-		panel.Series = append(panel.Series, series)
+		panel.Add(series)
 	}
-	panel.Series = append(panel.Series, mm1)
-	figure.Panels = []chart.Panel{panel}
-	return figure
+	panel.Add(mm1)
+	return figure.With(panel)
+}
+
+func (c Comparison) empty() bool {
+	return len(c) == 0 || slices.ContainsFunc(c, func(t Compared) bool { return empty(t.Result) })
 }

@@ -10,13 +10,10 @@ import (
 	"time"
 
 	"github.com/traceq/traceq/analysis"
-	"github.com/traceq/traceq/estimate"
 	"github.com/traceq/traceq/internal/chart"
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/split"
-	"github.com/traceq/traceq/internal/version"
 	"github.com/traceq/traceq/selfsim"
-	"github.com/traceq/traceq/trace"
 )
 
 // halfLoad is the utilization at which delays are compared.
@@ -32,9 +29,10 @@ type history struct {
 
 // A datedQueue is one direction of a trace, or all of it.
 type datedQueue struct {
-	Compared
-	way string  // "in", "out" or ""
-	at  float64 // on the axis; NaN if it has no place
+	*analysis.Result         // with unknowns
+	trace            string  // its name
+	way              string  // "in", "out" or ""
+	at               float64 // on the axis; NaN if it has no place
 }
 
 func newHistory(c Comparison) history {
@@ -57,16 +55,11 @@ func newHistory(c Comparison) history {
 		} else if t.Trace != nil && t.Trace.Start != nil {
 			at = t.Trace.Start.Sub(h.first).Seconds()
 		}
-		parts := t.Queues()
-		if parts == nil {
-			h.queues = append(h.queues, datedQueue{Compared: t, at: at})
+		if t.Queues() == nil {
+			h.queues = append(h.queues, datedQueue{withUnknowns(*t.Result), t.Name, "", at})
 		}
-		for k, p := range parts {
-			q := datedQueue{Compared: Compared{t.Name, &parts[k].Result}, at: at}
-			if p.Name == split.In || p.Name == split.Out {
-				q.way = p.Name
-			}
-			h.queues = append(h.queues, q)
+		for _, p := range t.Queues() {
+			h.queues = append(h.queues, datedQueue{withUnknowns(p.Result), t.Name, wayOf(p), at})
 		}
 	}
 	slices.SortStableFunc(h.queues, func(a, b datedQueue) int { return cmp.Compare(a.at, b.at) })
@@ -76,52 +69,41 @@ func newHistory(c Comparison) history {
 // A quantity is one number of each queue, NaN where it is not known.
 type quantity struct {
 	axis  chart.Axis
-	of    func(Compared) float64
 	words func(float64) string
+	of    func(datedQueue) float64
 }
 
 var (
-	packetRateOverDates = quantity{chart.Axis{Label: "Packets/s", FromZero: true}, func(t Compared) float64 {
-		return numberOf(t.Summary, func(s *estimate.Summary) float64 { return s.ArrivalRate })
-	}, human.Number}
-	bitRateOverDates = quantity{chart.Axis{Label: "Bit rate", Unit: chart.BitRate, FromZero: true},
-		func(t Compared) float64 {
-			return numberOf(t.Summary, func(s *estimate.Summary) float64 { return s.BitRate })
-		}, human.BitRate}
-	loadOverDates = quantity{chart.Axis{Label: "Utilization", Unit: chart.Percent, FromZero: true},
-		func(t Compared) float64 {
-			return numberOf(t.Summary, func(s *estimate.Summary) float64 { return s.Utilization })
-		}, human.Percent}
-	hurstOverDates = quantity{chart.Axis{Label: "H"}, func(t Compared) float64 {
-		return numberOf(t.Hurst, func(h *analysis.Hurst) float64 { return h.H })
-	}, func(h float64) string { return fmt.Sprintf("%.2f", h) }}
-	ownDelayOverDates = quantity{chart.Axis{Label: "p99 delay on its link", Unit: chart.Seconds, Log: true},
-		func(t Compared) float64 {
-			if j := t.Verdict(); j != nil && j.Judged.LinkRate > 0 {
-				return j.Judged.P99DelaySeconds
-			}
-			return math.NaN()
-		}, human.Seconds}
-	halfDelayOverDates = quantity{chart.Axis{Label: "Mean delay at 50% load", Unit: chart.Seconds, Log: true},
-		func(t Compared) float64 {
-			return numberOf(t.at(halfLoad), func(p *analysis.CurvePoint) float64 { return p.Replay.MeanDelaySeconds })
-		}, human.Seconds}
-	mm1OverDates = quantity{chart.Axis{Label: "M/M/1's at 50% load"}, func(t Compared) float64 {
-		return numberOf(t.at(halfLoad), func(p *analysis.CurvePoint) float64 { return p.Models.MM1.MeanDelaySeconds })
-	}, human.Seconds}
+	packetRateOverDates = quantity{chart.Plain.FromZero("Packets/s"), human.Number,
+		func(d datedQueue) float64 { return d.Summary.ArrivalRate }}
+	bitRateOverDates = quantity{chart.BitRate.FromZero("Bit rate"), human.BitRate,
+		func(d datedQueue) float64 { return d.Summary.BitRate }}
+	loadOverDates = quantity{chart.Percent.FromZero("Utilization"), human.Percent,
+		func(d datedQueue) float64 { return d.Summary.Utilization }}
+	hurstOverDates = quantity{chart.Axis{Label: "H"}, twoDecimals,
+		func(d datedQueue) float64 { return d.Hurst.H }}
+	ownDelayOverDates = quantity{chart.Seconds.Log("p99 delay on its link"), human.Seconds,
+		func(d datedQueue) float64 { return judged(d.Result).Judged.P99DelaySeconds }}
+	halfDelayOverDates = quantity{chart.Seconds.Log("Mean delay at 50% load"), human.Seconds,
+		func(d datedQueue) float64 { return curveAt(d.Result, halfLoad).Replay.MeanDelaySeconds }}
+	mm1OverDates = quantity{chart.Axis{Label: "M/M/1's at 50% load"}, human.Seconds,
+		func(d datedQueue) float64 { return curveAt(d.Result, halfLoad).Models.MM1.MeanDelaySeconds }}
 )
 
-// ranked returns the queues of which q is known, the least first.
-func (h history) ranked(q quantity) []datedQueue {
-	known := slices.DeleteFunc(slices.Clone(h.queues), func(d datedQueue) bool { return math.IsNaN(q.of(d.Compared)) })
-	slices.SortStableFunc(known, func(a, b datedQueue) int { return cmp.Compare(q.of(a.Compared), q.of(b.Compared)) })
-	return known
+// highest names the queue with the most of q, and that quantity and its value. All are "" if none has it.
+func (h history) highest(q quantity) (queue, quantity, value string) {
+	known := ranked(h.queues, q.of)
+	if len(known) == 0 {
+		return "", "", ""
+	}
+	top := known[len(known)-1]
+	return strings.TrimSpace(top.trace + " " + top.way), strings.ToLower(q.axis.Label), q.words(q.of(top))
 }
 
 // mostHave returns the first of the quantities that most queues have, or else the last.
 func (h history) mostHave(quantities ...quantity) quantity {
 	for _, q := range quantities {
-		if 2*len(h.ranked(q)) > len(h.queues) {
+		if 2*len(ranked(h.queues, q.of)) > len(h.queues) {
 			return q
 		}
 	}
@@ -136,12 +118,7 @@ func (h history) delay() quantity { return h.mostHave(ownDelayOverDates, halfDel
 
 func (h history) document() document {
 	const mostCurves = 100 // beyond that, a legend leaves no room for them
-	d := document{title: human.Plural(len(h.traces), "trace") + " compared",
-		findings: h.findings(), version: version.String()}
-	d.chapters = []chapter{{
-		answer:  answer{section: section{key: "compare", question: "How do they differ?"}, tables: []table{h.table()}},
-		figures: []chart.Figure{h.figure()},
-	}}
+	d := comparisonDocument(len(h.traces), h.findings(), h.table(), h.figure())
 	if len(h.traces) <= mostCurves && len(h.traces[0].DelayCurve) > 1 {
 		d.others = []chart.Figure{h.traces.figure()}
 	}
@@ -152,58 +129,40 @@ func (h history) span() string {
 	if h.first.IsZero() {
 		return "in the order given, for want of dates"
 	}
-	span := "from " + h.first.UTC().Format(time.DateTime) + " to " + h.last.UTC().Format(time.DateTime) + " UTC"
-	if h.undated > 0 {
-		span += "; not drawn, for want of a date: " + human.Count(h.undated)
-	}
-	return span
+	return "from " + h.first.UTC().Format(time.DateTime) + " to " + h.last.UTC().Format(time.DateTime) + " UTC" +
+		clause(h.undated > 0, "; not drawn, for want of a date: "+human.Count(h.undated))
 }
-
-func (d datedQueue) name() string { return strings.TrimSpace(d.Name + " " + d.way) }
 
 func (h history) findings() []finding {
 	findings := []finding{{label: human.Plural(len(h.traces), "trace"), text: h.span()}}
 	most := func(label string, q quantity) {
-		if ranked := h.ranked(q); len(ranked) > 0 {
-			top := ranked[len(ranked)-1]
-			findings = append(findings, finding{label: label,
-				text: fmt.Sprintf("%s: %s is %s", top.name(), lowerLabel(q), q.words(q.of(top.Compared)))})
+		if queue, quantity, value := h.highest(q); quantity != "" {
+			findings = append(findings, found(label, "%s: %s is %s", queue, quantity, value))
 		}
 	}
 	most("Busiest", h.load())
 	most("Slowest", h.delay())
-	memory, links, doubts := map[string]int{}, map[string]int{}, map[string]int{}
-	for _, q := range h.queues {
-		if q.Hurst != nil {
-			memory[string(q.Hurst.Verdict)]++
-		}
-	}
+	var doubts []string
 	for _, t := range h.traces {
-		j := t.Verdict()
-		if j == nil {
-			continue
-		}
-		if j.Judged.LinkRate > 0 {
-			links[string(j.Verdict)]++
-		}
-		for _, code := range j.Doubts {
-			doubts[code]++
+		if j := t.Verdict(); j != nil {
+			doubts = append(doubts, j.Doubts...)
 		}
 	}
-	return slices.Concat(findings, tallyFinding("Links", links), tallyFinding("Doubts", doubts),
-		tallyFinding("Self-similar?", memory))
+	links := mapped(h.traces, func(t Compared) string { return string(judged(t.Result).Verdict) })
+	memory := mapped(h.queues, func(d datedQueue) string { return string(d.Hurst.Verdict) })
+	return slices.Concat(findings, tally("Links", links), tally("Doubts", doubts), tally("Self-similar?", memory))
 }
 
-func lowerLabel(q quantity) string { return strings.ToLower(q.axis.Label) }
-
-func tallyFinding(label string, verdicts map[string]int) []finding {
-	var counts []string
-	for _, verdict := range slices.Sorted(maps.Keys(verdicts)) {
-		counts = append(counts, human.Count(verdicts[verdict])+" "+verdict)
+// tally says how often each word comes, if any does.
+func tally(label string, words []string) []finding {
+	times := map[string]int{}
+	for _, word := range filtered(words, isKnown) {
+		times[word]++
 	}
-	if counts == nil {
+	if len(times) == 0 {
 		return nil
 	}
+	counts := mapped(slices.Sorted(maps.Keys(times)), func(word string) string { return human.Count(times[word]) + " " + word })
 	return []finding{{label: label, text: strings.Join(counts, ", ")}}
 }
 
@@ -215,11 +174,11 @@ func (h history) table() table {
 	for _, q := range []quantity{packetRateOverDates, bitRateOverDates, loadOverDates, hurstOverDates,
 		ownDelayOverDates, halfDelayOverDates, mm1OverDates} {
 		for _, way := range datedWays {
-			ranked := slices.DeleteFunc(h.ranked(q), func(d datedQueue) bool { return d.way != way })
-			if n := len(ranked); n > 0 {
-				cell := func(i int) string { return q.words(q.of(ranked[i].Compared)) }
+			known := ranked(going(way, h.queues), q.of)
+			if n := len(known); n > 0 {
+				cell := func(i int) string { return q.words(q.of(known[i])) }
 				t.addRow(strings.TrimSuffix(q.axis.Label+", "+way, ", "), human.Count(n), cell(0), cell((n-1)/2),
-					cell(n-1), ranked[n-1].Name)
+					cell(n-1), known[n-1].trace)
 			}
 		}
 	}
@@ -227,49 +186,42 @@ func (h history) table() table {
 }
 
 func (h history) figure() chart.Figure {
-	load, memory, delay := h.panel(h.load()), h.hurstPanel(), h.panel(h.delay())
+	load, memory, delay := h.panel(h.load(), h.queues), h.hurstPanel(), h.panel(h.delay(), h.queues)
 	load.X.Untitled, memory.X.Untitled = true, true
 	if delay.Y.Label == halfDelayOverDates.axis.Label {
-		mm1 := h.series(mm1OverDates, func(datedQueue) bool { return true })
-		mm1.Name, mm1.Color = "M/M/1", chart.Poisson
-		delay.Series = append([]chart.Series{mm1}, delay.Series...)
+		delay.Series = slices.Insert(delay.Series, 0, h.series("M/M/1", chart.Poisson, mm1OverDates, h.queues))
 	}
 	figure := chart.Figure{
 		Name: "compare-dates", Title: "Load, H and delay of " + human.Plural(len(h.traces), "trace"), Columns: 1,
 		Caption: "Each dot is one trace, or one direction of it, at its start. " +
 			"A hollow H has no verdict of long or short range, so it may show a trend or a rhythm, and not memory.",
-		Panels: []chart.Panel{load, memory, delay},
 	}
-	if ranked := h.ranked(h.delay()); len(ranked) > 0 {
-		q, top := h.delay(), ranked[len(ranked)-1]
+	if queue, quantity, value := h.highest(h.delay()); quantity != "" {
 		figure.Title = fmt.Sprintf("Of %s, %s has the highest %s: %s", human.Plural(len(h.traces), "trace"),
-			top.name(), lowerLabel(q), q.words(q.of(top.Compared)))
+			queue, quantity, value)
 	}
-	return figure
+	return figure.With(load, memory, delay)
 }
 
-func (h history) series(q quantity, wanted func(datedQueue) bool) chart.Series {
+func (h history) series(name string, color chart.Color, q quantity, queues []datedQueue) chart.Series {
 	const mostDots = 300 // more would cover each other
-	s := chart.Series{Style: chart.Dots}
+	s := chart.Dots.Of(name, color, nil)
 	if len(h.traces) > mostDots {
 		s.Style = chart.Specks
 	}
-	for _, d := range h.queues {
-		if y := q.of(d.Compared); wanted(d) && !math.IsNaN(y+d.at) {
-			s.Points = append(s.Points, trace.Point{X: d.at, Y: y})
-			if q.axis.Label == hurstOverDates.axis.Label && len(h.traces) <= mostDots {
-				s.Ranges = append(s.Ranges, d.Hurst.CI95)
-			}
+	for _, d := range queues {
+		switch y := q.of(d); {
+		case math.IsNaN(y + d.at):
+		case q.axis.Label == hurstOverDates.axis.Label && s.Style == chart.Dots:
+			s.Add(d.at, y, d.Hurst.CI95)
+		default:
+			s.Add(d.at, y)
 		}
 	}
 	return s
 }
 
-func (h history) panel(q quantity) chart.Panel {
-	return h.panelOf(q, func(datedQueue) bool { return true })
-}
-
-func (h history) panelOf(q quantity, wanted func(datedQueue) bool) chart.Panel {
+func (h history) panel(q quantity, queues []datedQueue) chart.Panel {
 	panel := chart.Panel{X: chart.Axis{Label: "Trace, in the order given", Unit: chart.Whole}, Y: q.axis,
 		Empty: "These results lack it; save them with analyze --each --json."}
 	if !h.first.IsZero() {
@@ -278,29 +230,28 @@ func (h history) panelOf(q quantity, wanted func(datedQueue) bool) chart.Panel {
 	if last := h.queues[len(h.queues)-1].at; last > 0 { // one range for all panels
 		panel.X.Min, panel.X.Max = -0.02*last, 1.02*last
 	}
+	colors := [...]chart.Color{chart.Second, chart.Trace, chart.Other}
+	if len(going("", h.queues)) == len(h.queues) {
+		colors[0] = chart.Trace
+	}
 	for i, way := range datedWays {
-		s := h.series(q, func(d datedQueue) bool { return d.way == way && wanted(d) })
-		s.Name = human.Capital(cmp.Or(way, "whole trace"))
-		s.Color = [...]chart.Color{chart.Second, chart.Trace, chart.Other}[i]
-		if !slices.ContainsFunc(h.queues, func(d datedQueue) bool { return d.way != "" }) {
-			s.Color = chart.Trace
-		}
-		if len(s.Points) > 0 {
-			panel.Series = append(panel.Series, s)
-		}
+		panel.Add(h.series(human.Capital(cmp.Or(way, "whole trace")), colors[i], q, going(way, queues)))
 	}
 	return panel
 }
 
+func going(way string, queues []datedQueue) []datedQueue {
+	return filtered(queues, func(d datedQueue) bool { return d.way == way })
+}
+
 func (h history) hurstPanel() chart.Panel {
 	decided := func(d datedQueue) bool {
-		return d.Hurst != nil && (d.Hurst.Verdict == selfsim.LongRange || d.Hurst.Verdict == selfsim.ShortRange)
+		return d.Hurst.Verdict == selfsim.LongRange || d.Hurst.Verdict == selfsim.ShortRange
 	}
-	panel := h.panelOf(hurstOverDates, decided)
-	if s := h.series(hurstOverDates, func(d datedQueue) bool { return !decided(d) }); len(s.Points) > 0 {
-		s.Name, s.Color, s.Style = "H without a verdict", chart.Guide, chart.Rings
-		panel.Series = append([]chart.Series{s}, panel.Series...)
-	}
+	panel := h.panel(hurstOverDates, filtered(h.queues, decided))
+	open := h.series("H without a verdict", chart.Guide, hurstOverDates, slices.DeleteFunc(slices.Clone(h.queues), decided))
+	open.Style = chart.Rings
+	panel.Series = slices.Insert(panel.Series, 0, open)
 	panel.Rules = []chart.Rule{{At: 0.5, Label: "Poisson", Color: chart.Poisson}}
 	return panel
 }

@@ -32,30 +32,22 @@ func countsFacts(r *analysis.Result) []string {
 	if t.Bytes != nil {
 		facts = append(facts, human.BitRate(8*float64(*t.Bytes)/known))
 	}
-	if warn.Has[warn.AssumedCountUnit](r.Warnings) {
-		facts[len(facts)-1] += " (unit assumed)"
-	}
+	facts[len(facts)-1] += clause(warn.Has[warn.AssumedCountUnit](r.Warnings), " (unit assumed)")
 	return facts
 }
 
 func countsFindings(r *analysis.Result) (findings []finding) {
 	s, interval := r.Summary, human.Seconds(r.Trace.Counts.IntervalSeconds)
-	doubt := ""
-	if r.Trace.Counts.BothWays {
-		doubt = ", for in and out together"
-	}
-	if warn.Has[warn.AssumedCountUnit](r.Warnings) {
-		doubt += ", if the unit was guessed right"
-	}
+	doubt := clause(r.Trace.Counts.BothWays, ", for in and out together") +
+		clause(warn.Has[warn.AssumedCountUnit](r.Warnings), ", if the unit was guessed right")
 	switch peaks := knownPeaks(s); {
 	case len(peaks) == 0:
 	case math.IsNaN(s.Utilization):
-		findings = append(findings, finding{label: "Peak", text: fmt.Sprintf("%s in the busiest %s, %s× the mean%s",
-			human.BitRate(peaks[0].BitRate), interval, human.Number(peaks[0].BitRate/s.BitRate), doubt)})
+		findings = append(findings, found("Peak", "%s in the busiest %s, %s× the mean%s",
+			human.BitRate(peaks[0].BitRate), interval, human.Number(peaks[0].BitRate/s.BitRate), doubt))
 	default:
-		findings = append(findings, finding{label: "Load " + human.Percent(s.Utilization),
-			text: fmt.Sprintf("of a %s link, and %s in the busiest %s%s",
-				human.BitRate(s.LinkRate), human.Percent(peaks[0].BitRate/s.LinkRate), interval, doubt)})
+		findings = append(findings, found("Load "+human.Percent(s.Utilization), "of a %s link, and %s in the busiest %s%s",
+			human.BitRate(s.LinkRate), human.Percent(peaks[0].BitRate/s.LinkRate), interval, doubt))
 	}
 	if warn.Has[warn.NeedsPackets](r.Warnings) {
 		findings = append(findings, finding{label: "Delay is unknown",
@@ -80,24 +72,14 @@ func countsTables(r *analysis.Result) []table {
 	if t.Bytes != nil {
 		facts.addRow("Bytes", human.Count(*t.Bytes))
 	}
-	arrivals, bits := human.Number(s.ArrivalRate)+" packets/s", human.BitRate(s.BitRate)
-	if v := s.ArrivalRateRange; v.Known() {
-		arrivals += fmt.Sprintf(" (%s)", human.Range(v.Low, v.High, human.Number))
-	}
-	if v := s.BitRateRange; v.Known() {
-		bits += fmt.Sprintf(" (%s)", human.Range(v.Low, v.High, human.BitRate))
-	}
-	facts.addIf(c.HasPackets, "Arrival rate", arrivals)
-	facts.addIf(t.Bytes != nil, "Bit rate", bits)
+	facts.addIf(c.HasPackets, "Arrival rate",
+		human.Number(s.ArrivalRate)+" packets/s"+bracketed("", s.ArrivalRateRange, human.Number, ""))
+	facts.addIf(t.Bytes != nil, "Bit rate", bitRateWords(s))
 	facts.addIf(s.MeanLengthBytes > 0, "Lengths", "mean "+human.Bytes(s.MeanLengthBytes))
 	facts.addIf(s.OverheadBytes > 0, "Overhead", human.Plural(s.OverheadBytes, "byte")+" a packet, in bit rates")
 	facts.addIf(s.LinkRate > 0, "Link rate", human.BitRate(s.LinkRate))
 	facts.addIf(s.LinkRate > 0, "Utilization", human.Percent(s.Utilization))
-	peaks := peaksTable(r, "Within an interval the rate can be far higher.")
-	if len(peaks.rows) == 0 {
-		return []table{facts}
-	}
-	return []table{facts, peaks}
+	return []table{facts, peaksTable(r, "Within an interval the rate can be far higher.")}
 }
 
 func countsFigures(r *analysis.Result) []chart.Figure {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/human"
-	"github.com/traceq/traceq/internal/write/sheetcsv"
 	"github.com/traceq/traceq/queue/predict"
 )
 
@@ -41,10 +40,7 @@ func modelDelays(m *analysis.Models) []analysis.PredictedDelay {
 }
 
 func curveModelOf(key string) curveModel {
-	if i := slices.IndexFunc(curveModels, func(m curveModel) bool { return m.key == key }); i >= 0 {
-		return curveModels[i]
-	}
-	return curveModel{key: key, name: key}
+	return cmp.Or(firstOf(curveModels, func(m curveModel) bool { return m.key == key }), curveModel{key: key, name: key})
 }
 
 // curveBestName is the recommended model's name within a sentence.
@@ -56,10 +52,7 @@ func curveBestName(p *analysis.Prediction) string {
 }
 
 func curveMiss(p *analysis.Prediction, key string) analysis.ModelMiss {
-	if i := slices.IndexFunc(p.Ranking, func(m analysis.ModelMiss) bool { return m.Model == key }); i >= 0 {
-		return p.Ranking[i]
-	}
-	return analysis.ModelMiss{}
+	return firstOf(p.Ranking, func(m analysis.ModelMiss) bool { return m.Model == key })
 }
 
 // curveExcess is the replay's mean delay over M/M/1's.
@@ -88,7 +81,7 @@ func curveTimes(ratio float64) string {
 
 func curveFindings(r *analysis.Result) []finding {
 	if len(r.DelayCurve) == 0 {
-		return []finding{{label: "No delay curve", text: "it needs packets with lengths, spread over time"}}
+		return []finding{found("No delay curve", "it needs packets with lengths, spread over time")}
 	}
 	p := r.Prediction
 	at, off := curveVerdictPoint(r)
@@ -117,9 +110,7 @@ func curveOnLinkFinding(p *analysis.Prediction) finding {
 	if on.Utilization >= 1 {
 		return finding{label: "Overloaded", text: text + ", and both would grow with a longer trace"}
 	}
-	return finding{label: "On this link", text: fmt.Sprintf("%s; %s gives a mean of %s, M/M/1 %s%s",
-		text, curveBestName(p), human.Seconds(on.Models.Best.MeanDelaySeconds),
-		human.Seconds(on.Models.MM1.MeanDelaySeconds), verdictWords(", which", on.Models.MM1.Verdict))}
+	return found("On this link", "%s; %s gives a mean of %s, M/M/1 %s%s", text, curveBestName(p), human.Seconds(on.Models.Best.MeanDelaySeconds), human.Seconds(on.Models.MM1.MeanDelaySeconds), verdictWords(", which", on.Models.MM1.Verdict))
 }
 
 func curveTables(r *analysis.Result) []table {
@@ -134,14 +125,7 @@ func curveTables(r *analysis.Result) []table {
 		note: curveReplayNote,
 	}
 	for _, at := range r.DelayCurve {
-		row := []string{human.Percent(at.Utilization), human.BitRate(at.LinkRate)}
-		for _, seconds := range []float64{
-			at.Replay.MeanDelaySeconds, at.Replay.P99DelaySeconds, at.Models.Best.MeanDelaySeconds,
-			at.Models.MM1.MeanDelaySeconds, at.Models.MD1.MeanDelaySeconds, at.Models.MG1.MeanDelaySeconds,
-		} {
-			row = append(row, human.Seconds(seconds))
-		}
-		curve.rows = append(curve.rows, append(row, human.Number(curveExcess(at))+"×"))
+		curve.addCells(human.Percent(at.Utilization), curveCells(at))
 	}
 	ranking := table{
 		title:  "Models, by how far their mean wait misses the replay's at 10% to 90% load",
@@ -152,48 +136,50 @@ func curveTables(r *analysis.Result) []table {
 	}
 	for _, miss := range p.Ranking {
 		m := curveModelOf(miss.Model)
-		if m.key == "norros" {
-			m.knows += " = " + human.Fixed(p.NorrosHurst, 2)
-		}
-		if m.key == p.Best {
-			m.name += ", recommended"
-		}
-		ranking.addRow(m.name, human.Number(miss.TypicalFactor)+"×", human.Number(miss.WorstFactor)+"×", m.knows)
+		ranking.addRow(m.name+clause(m.key == p.Best, ", recommended"), human.Number(miss.TypicalFactor)+"×",
+			human.Number(miss.WorstFactor)+"×", m.knows+clause(m.key == "norros", " = "+twoDecimals(p.NorrosHurst)))
 	}
 	return []table{curve, ranking}
 }
 
 func curveCSV(r *analysis.Result) []csvFile {
-	header := []string{
+	file := newCSV("delay-curve.csv",
 		"utilization", "link_rate_bps", "mean_service_s", "replay_mean_wait_s", "replay_mean_delay_s",
-		"replay_p50_delay_s", "replay_p99_delay_s", "replay_max_delay_s", "replay_max_backlog_bytes",
-	}
+		"replay_p50_delay_s", "replay_p99_delay_s", "replay_max_delay_s", "replay_max_backlog_bytes")
 	for _, m := range append(slices.Clone(curveModels), curveModel{key: "best"}) {
-		header = append(header, m.key+"_mean_wait_s", m.key+"_mean_delay_s")
+		file.rows[0] = append(file.rows[0], m.key+"_mean_wait_s", m.key+"_mean_delay_s")
 	}
-	rows := [][]string{header}
 	for _, at := range r.DelayCurve {
-		values := []float64{
-			at.Utilization, at.LinkRate, at.MeanServiceSeconds, at.Replay.MeanWaitSeconds, at.Replay.MeanDelaySeconds,
-			at.Replay.P50DelaySeconds, at.Replay.P99DelaySeconds, at.Replay.MaxDelaySeconds,
-			float64(at.Replay.MaxBacklogBytes),
-		}
+		met := at.Replay
+		row := csvNumbers(at.Utilization, at.LinkRate, at.MeanServiceSeconds, met.MeanWaitSeconds, met.MeanDelaySeconds,
+			met.P50DelaySeconds, met.P99DelaySeconds, met.MaxDelaySeconds, float64(met.MaxBacklogBytes))
 		for _, d := range modelDelays(&at.Models) {
-			values = append(values, d.MeanWaitSeconds, d.MeanDelaySeconds)
+			row = append(row, csvNumbers(d.MeanWaitSeconds, d.MeanDelaySeconds)...)
 		}
-		row := make([]string, len(values))
-		for i, value := range values {
-			row[i] = sheetcsv.Number(value)
-		}
-		rows = append(rows, row)
+		file.add(row)
 	}
-	return []csvFile{{name: "delay-curve.csv", rows: rows}}
+	return []csvFile{file}
 }
 
-// verdictWords returns "subject is close", "subject is off", or "" if there is no verdict.
-func verdictWords(subject string, verdict predict.Verdict) string {
-	if verdict != predict.Close && verdict != predict.Off {
-		return ""
-	}
-	return subject + " is " + string(verdict)
+// A sliderStop is one point of the delay curve, in words.
+type sliderStop struct {
+	Utilization string   `json:"utilization"`
+	Values      []string `json:"values"` // one for each of sliderLabels
+}
+
+var sliderLabels = []string{"Link rate", "Mean delay, replayed", "p99 delay, replayed", "Mean delay, best model",
+	"Mean delay, M/M/1"}
+
+func sliderStops(r *analysis.Result) []sliderStop {
+	return mapped(r.DelayCurve, func(p analysis.CurvePoint) sliderStop {
+		return sliderStop{human.Percent(p.Utilization), curveCells(p)[:len(sliderLabels)]}
+	})
+}
+
+// curveCells follow the load in the curve's table. The slider shows the first of them.
+func curveCells(p analysis.CurvePoint) []string {
+	m := p.Models
+	delays := inSeconds(p.Replay.MeanDelaySeconds, p.Replay.P99DelaySeconds, m.Best.MeanDelaySeconds,
+		m.MM1.MeanDelaySeconds, m.MD1.MeanDelaySeconds, m.MG1.MeanDelaySeconds)
+	return slices.Concat([]string{human.BitRate(p.LinkRate)}, delays, []string{human.Number(curveExcess(p)) + "×"})
 }

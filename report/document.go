@@ -41,7 +41,7 @@ func resultDocument(r *analysis.Result) document {
 	all, lead := answers(r), leadWay(r)
 	d := document{
 		title: cmp.Or(inputName(r), "traceq"), subtitle: subtitle(r), selection: selectionWords(r),
-		findings: append(openingFindings(mainFindings(all), lead), partsFindings(r)...),
+		findings: append(openingFindings(mainFindings(all...), lead), partsFindings(r)...),
 		inputs:   inputFiles(r), version: r.Version, overview: newOverview(r, all),
 	}
 	for _, a := range all {
@@ -105,8 +105,8 @@ func (a answer) draw() []chart.Figure {
 
 // leadFirst is for whoever reads only one line.
 func leadFirst(findings []finding) []finding {
-	rest := slices.DeleteFunc(slices.Clone(findings), func(f finding) bool { return f.lead })
-	return append(slices.DeleteFunc(slices.Clone(findings), func(f finding) bool { return !f.lead }), rest...)
+	leads := func(f finding) bool { return f.lead }
+	return append(filtered(findings, leads), slices.DeleteFunc(slices.Clone(findings), leads)...)
 }
 
 // openingFindings are the verdicts on both directions, and the other findings of the lead one.
@@ -128,7 +128,7 @@ func openingFindings(findings []finding, lead string) []finding {
 func (d document) shortenLesserWay() {
 	for i := range d.chapters {
 		if c := &d.chapters[i]; c.way != "" && c.suffix != d.lead {
-			c.figures = c.figures[:min(len(c.figures), 1)]
+			c.figures = atMost(1, c.figures)
 		}
 	}
 }

@@ -1,8 +1,8 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/traceq/traceq/analysis"
@@ -54,9 +54,7 @@ func fitName(c fit.Candidate) string {
 }
 
 func (s fitSubject) exponential() fit.Candidate {
-	return s.Candidates[slices.IndexFunc(s.Candidates, func(c fit.Candidate) bool {
-		return c.Family == fit.Exponential
-	})]
+	return firstOf(s.Candidates, func(c fit.Candidate) bool { return c.Family == fit.Exponential })
 }
 
 // sentence follows the subject's label.
@@ -72,31 +70,25 @@ func (s fitSubject) sentence() string {
 		return "are too few to fit"
 	}
 	best, exponential := s.Candidates[0], s.exponential()
-	text := fmt.Sprintf("fit the %s best (distance %s)", fitName(best), human.Fixed(best.Distance, 3))
+	text := fmt.Sprintf("fit the %s best (distance %s)", fitName(best), threeDecimals(best.Distance))
 	switch {
 	case s.Verdict == fit.NoneFits:
 		return fmt.Sprintf("fit none of six distributions; the best, the %s, is off by %s", fitName(best),
-			human.Fixed(best.Distance, 3))
+			threeDecimals(best.Distance))
 	case best.Family == fit.Exponential:
 		return text
 	case exponential.AboutAsGood():
 		return text + ", and the exponential about as well"
 	}
-	return text + "; the exponential is off by " + human.Fixed(exponential.Distance, 3)
+	return text + "; the exponential is off by " + threeDecimals(exponential.Distance)
 }
 
 func fitMode(m fit.Mode) string {
-	if m.Range.Low == m.Range.High {
-		return fitBytes(float64(m.Bytes))
-	}
-	return "about " + fitBytes(float64(m.Bytes))
+	return clause(m.Range.Low != m.Range.High, "about ") + fitBytes(float64(m.Bytes))
 }
 
 func fitModesSentence(modes []fit.Mode) string {
-	var parts []string
-	for _, m := range modes[:min(len(modes), 3)] {
-		parts = append(parts, fmt.Sprintf("%s (%s)", fitMode(m), human.Percent(m.Share)))
-	}
+	parts := mapped(atMost(3, modes), func(m fit.Mode) string { return fitMode(m) + " (" + human.Percent(m.Share) + ")" })
 	return "cluster at " + human.List(parts, "and")
 }
 
@@ -112,9 +104,9 @@ func fitFindings(r *analysis.Result) (findings []finding) {
 	}
 	if r.Fit.Description != nil && r.Fit.Model != nil {
 		m := r.Fit.Model
-		findings = append(findings, finding{label: "Traffic model",
-			text: fmt.Sprintf("a cascade of %d levels, from %s to %s; traceq fit --save stores it for traceq gen",
-				m.Levels, human.Seconds(m.Scales.Low), human.Seconds(m.Scales.High)), minor: true})
+		findings = append(findings, aside("Traffic model",
+			"a cascade of %d levels, from %s to %s; traceq fit --save stores it for traceq gen",
+			m.Levels, human.Seconds(m.Scales.Low), human.Seconds(m.Scales.High)))
 	}
 	return findings
 }
@@ -141,7 +133,7 @@ func fitTables(r *analysis.Result) (tables []table) {
 		t := table{title: fmt.Sprintf("Fits to %s", human.Plural(s.SampleSize, s.noun)),
 			header: []string{"Distribution", "Parameters", "ΔAIC", "Distance"}}
 		for _, c := range s.Candidates {
-			t.addRow(fitName(c), s.parameters(c), human.Number(c.DeltaAIC), human.Fixed(c.Distance, 3))
+			t.addRow(fitName(c), s.parameters(c), human.Number(c.DeltaAIC), threeDecimals(c.Distance))
 		}
 		if len(tables) == 0 {
 			t.note = fmt.Sprintf("The distance is the largest difference in cumulative share; a distribution fits "+
@@ -155,16 +147,13 @@ func fitTables(r *analysis.Result) (tables []table) {
 			tables = append(tables, t)
 		}
 	}
-	if r.Fit.Description == nil || len(r.Fit.LengthModes) == 0 {
+	if r.Fit.Description == nil {
 		return tables
 	}
 	modes := table{title: "Modes of the lengths", header: []string{"Bytes", "Packets", "Range"}}
 	for _, m := range r.Fit.LengthModes {
-		span := "exactly"
-		if m.Range.Low < m.Range.High {
-			span = human.Range(m.Range.Low, m.Range.High, human.Number)
-		}
-		modes.addRow(human.Count(m.Bytes), human.Percent(m.Share), span)
+		modes.addRow(human.Count(m.Bytes), human.Percent(m.Share),
+			cmp.Or(clause(m.Range.Low < m.Range.High, span(m.Range, human.Number)), "exactly"))
 	}
 	return append(tables, modes)
 }

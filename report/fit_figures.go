@@ -44,7 +44,7 @@ func (s fitSubject) dataName() string {
 
 // fitSeries gives the exponential its own colour whatever its rank.
 func fitSeries(c fit.Candidate, rank int, style chart.Style, points []trace.Point) chart.Series {
-	series := chart.Series{Name: human.Capital(fitName(c)), Color: chart.Poisson, Style: style, Points: points}
+	series := style.Of(human.Capital(fitName(c)), chart.Poisson, points)
 	if c.Family != fit.Exponential {
 		series.Color = [...]chart.Color{chart.Fitted, chart.Other, chart.Another}[rank]
 	}
@@ -54,8 +54,8 @@ func fitSeries(c fit.Candidate, rank int, style chart.Style, points []trace.Poin
 func (s fitSubject) ccdfPanel() chart.Panel {
 	panel := chart.Panel{
 		Title: "The fits over the data", Empty: s.whyEmpty(),
-		X: chart.Axis{Label: human.Capital(s.noun), Unit: s.unit, Log: true},
-		Y: chart.Axis{Label: "Share that is larger", Log: true},
+		X: s.unit.Log(human.Capital(s.noun)),
+		Y: chart.Plain.Log("Share that is larger"),
 	}
 	if len(s.CCDF) < 2 {
 		return panel
@@ -64,10 +64,10 @@ func (s fitSubject) ccdfPanel() chart.Panel {
 	from := max(slices.IndexFunc(s.CCDF, func(p trace.Point) bool { return p.Y < 0.99 })-1, 0)
 	panel.X.Min, panel.X.Max = s.CCDF[from].X/1.1, 1.1*s.CCDF[len(s.CCDF)-1].X
 	panel.Y.Min, panel.Y.Max = s.CCDF[len(s.CCDF)-2].Y/2, 1.2
-	panel.Series = []chart.Series{{Name: s.dataName(), Color: chart.Trace, Points: s.CCDF[from:]}}
+	panel.Series = []chart.Series{chart.Line.Of(s.dataName(), chart.Trace, s.CCDF[from:])}
 	for rank, c := range s.Candidates {
 		if rank < 3 || c.Family == fit.Exponential {
-			panel.Series = append(panel.Series, fitSeries(c, rank, chart.Dashed, c.CCDF))
+			panel.Add(fitSeries(c, rank, chart.Dashed, c.CCDF))
 		}
 	}
 	return panel
@@ -76,13 +76,13 @@ func (s fitSubject) ccdfPanel() chart.Panel {
 func (s fitSubject) qqPanel() chart.Panel {
 	panel := chart.Panel{
 		Title: "Q–Q plot", Empty: s.whyEmpty(),
-		X: chart.Axis{Label: "Fitted " + s.noun, Unit: s.unit, Log: true},
-		Y: chart.Axis{Label: "Observed " + s.noun, Unit: s.unit, Log: true},
+		X: s.unit.Log("Fitted " + s.noun),
+		Y: s.unit.Log("Observed " + s.noun),
 	}
 	low, high := math.Inf(1), 0.0
 	for rank, c := range slices.Backward(s.Candidates) {
 		if len(c.QQ) > 0 {
-			panel.Series = append(panel.Series, fitSeries(c, rank, chart.Dots, c.QQ))
+			panel.Add(fitSeries(c, rank, chart.Dots, c.QQ))
 		}
 		for _, q := range c.QQ {
 			if q.Y > 0 {
@@ -106,11 +106,11 @@ func fitLengthsFigure(d *fit.Description, s fitSubject) chart.Figure {
 			"On the right are the fits, of which none can follow sharp modes.",
 	}
 	histogram := chart.Panel{
-		X: chart.Axis{Label: "Length (bytes)", FromZero: true},
-		Y: chart.Axis{Label: "Share of packets", Unit: chart.Percent, FromZero: true},
+		X: chart.Plain.FromZero("Length (bytes)"),
+		Y: chart.Percent.FromZero("Share of packets"),
 		Series: []chart.Series{
-			{Name: "Trace", Color: chart.Trace, Style: chart.Area, Points: d.LengthHistogram},
-			{Name: "Exponential", Color: chart.Poisson, Style: chart.Dashed, Points: d.ExponentialHistogram},
+			chart.Area.Of("Trace", chart.Trace, d.LengthHistogram),
+			chart.Dashed.Of("Exponential", chart.Poisson, d.ExponentialHistogram),
 		},
 		Empty: "The trace has no lengths.",
 	}

@@ -1,15 +1,16 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/estimate"
 	"github.com/traceq/traceq/fit"
 	"github.com/traceq/traceq/internal/human"
-	"github.com/traceq/traceq/internal/write/sheetcsv"
 	"github.com/traceq/traceq/selfsim"
 )
 
@@ -23,62 +24,59 @@ var flowsSection = section{
 	csv:      flowFiles,
 }
 
-func flowFindings(r *analysis.Result) []finding {
+func flowFindings(r *analysis.Result) (findings []finding) {
 	f := r.Flows
 	if f.Count == nil {
-		return []finding{{label: "No flows", text: "the trace has no packet headers that can be decoded", minor: true}}
+		return []finding{aside("No flows", "the trace has no packet headers that can be decoded")}
 	}
-	var findings []finding
 	if f.Queue != nil {
 		findings = append(findings, flowQueueFinding(f.Queue))
 	}
-	count := finding{label: human.Plural(*f.Count, "flow"), text: "no packet is IP", minor: true}
+	text := "no packet is IP"
 	if len(f.Top) > 0 {
-		count.text = fmt.Sprintf("in %s; the largest has %s of the bytes",
+		text = fmt.Sprintf("in %s; the largest has %s of the bytes",
 			human.Plural(*f.Conversations, "conversation"), human.Percent(f.Top[0].ByteShare))
 	}
 	if f.SampleOneIn > 1 {
-		count.text = fmt.Sprintf("by estimate (%s), %s", human.Range(f.CountCI95.Low, f.CountCI95.High, human.Number),
-			count.text)
+		text = fmt.Sprintf("by estimate (%s), %s", span(f.CountCI95, human.Number), text)
 	}
-	findings = append(findings, count)
+	findings = append(findings, aside(human.Plural(*f.Count, "flow"), "%s", text))
 	if f.Arrivals.Verdict != fit.InsufficientData {
-		findings = append(findings, finding{label: "Flow arrivals", text: flowArrivalWords(f.Arrivals, traceClock(r)),
-			minor: true})
+		findings = append(findings, aside("Flow arrivals", "%s", flowArrivalWords(f.Arrivals, traceClock(r))))
 	}
 	return findings
 }
 
 func flowQueueFinding(q *estimate.FlowQueue) finding {
-	load := human.Percent(q.Utilization) + " load"
+	load, wait := human.Percent(q.Utilization)+" load", human.Seconds(q.MeanWaitSeconds)
 	if !q.Bursty || len(q.Culprits) == 0 {
-		return finding{label: "No culprit", minor: true, text: fmt.Sprintf(
+		return aside("No culprit",
 			"at %s the mean wait is %s, and Poisson arrivals would meet %s; flows --utilization tries another load",
-			load, human.Seconds(q.MeanWaitSeconds), human.Seconds(q.PoissonWaitSeconds))}
+			load, wait, human.Seconds(q.PoissonWaitSeconds))
 	}
 	first := q.Culprits[0]
 	if host := q.CauseHost; host != nil {
-		return finding{label: "Main culprit",
-			text: fmt.Sprintf("%s makes %s of the queue at %s with %s of the bytes, spread over %s",
-				host.Host, human.Percent(host.QueueShare), load, human.Percent(host.ByteShare),
-				human.Plural(host.Flows, "flow"))}
+		return found("Main culprit", "%s makes %s of the queue at %s with %s of the bytes, spread over %s",
+			host.Host, human.Percent(host.QueueShare), load, human.Percent(host.ByteShare), human.Plural(host.Flows, "flow"))
 	}
 	if q.Cause == nil {
-		text := fmt.Sprintf("no flow makes over %s of the queue at %s", human.Percent(first.QueueShare), load)
+		f := found("Many culprits", "no flow makes over %s of the queue at %s", human.Percent(first.QueueShare), load)
 		if n := len(q.Without); n > 0 {
-			text += fmt.Sprintf("; without the worst %d, %s of the bytes, the mean wait goes from %s to %s",
-				n, human.Percent(q.Without[n-1].ByteShare), human.Seconds(q.MeanWaitSeconds),
-				human.Seconds(q.Without[n-1].MeanWaitSeconds))
+			f.text += fmt.Sprintf("; without the worst %d, %s of the bytes, the mean wait goes from %s to %s",
+				n, human.Percent(q.Without[n-1].ByteShare), wait, human.Seconds(q.Without[n-1].MeanWaitSeconds))
 		}
-		return finding{label: "Many culprits", text: text}
+		return f
 	}
-	text := fmt.Sprintf("%s makes %s of the queue with %s of the bytes", flowSubject(*q.Cause),
-		human.Percent(first.QueueShare), human.Percent(first.ByteShare))
+	share := flowSubject(*q.Cause) + " " + flowShareWords(first)
 	if len(q.Without) == 0 {
-		return finding{label: "Main culprit", text: text + " at " + load}
+		return found("Main culprit", "%s at %s", share, load)
 	}
-	return finding{label: "Main culprit", text: fmt.Sprintf("%s; at %s the mean wait is %s, without it %s",
-		text, load, human.Seconds(q.MeanWaitSeconds), human.Seconds(q.Without[0].MeanWaitSeconds))}
+	return found("Main culprit", "%s; at %s the mean wait is %s, without it %s", share, load, wait,
+		human.Seconds(q.Without[0].MeanWaitSeconds))
+}
+
+func flowShareWords(c estimate.Culprit) string {
+	return fmt.Sprintf("makes %s of the queue with %s of the bytes", human.Percent(c.QueueShare), human.Percent(c.ByteShare))
 }
 
 func flowSubject(name string) string {
@@ -103,30 +101,23 @@ func flowArrivalWords(p fit.PoissonResult, c clock) string {
 	case fit.InsufficientData:
 		return "too few to judge"
 	}
-	var worst fit.Test
-	for _, t := range p.Tests {
-		if t.Name == fit.PoissonCounts && t.Failed() && math.Abs(t.Effect) > math.Abs(worst.Effect) {
-			worst = t
-		}
-	}
-	if worst.Effect == 0 {
+	failed := failedCounts(&p)
+	if len(failed) == 0 {
 		return "not Poisson: their rate changes along the trace"
 	}
+	worst := slices.MaxFunc(failed, func(a, b fit.Test) int { return cmp.Compare(math.Abs(a.Effect), math.Abs(b.Effect)) })
 	return fmt.Sprintf("not Poisson: counts vary %s× as much as Poisson's at %s", human.Number(1+worst.Effect),
 		human.Seconds(worst.WindowSeconds))
 }
 
 func flowTables(r *analysis.Result) []table {
-	f := r.Flows
-	var tables []table
-	if len(f.Top) > 0 {
-		tables = append(tables, largestFlowsTable(f))
-	}
+	f, c := r.Flows, traceClock(r)
+	tables := []table{largestFlowsTable(f)}
 	if q := f.Queue; q != nil && len(q.Culprits) > 0 {
-		tables = append(tables, flowCulpritsTable(q), flowsAbsentTable(q), flowPeaksTable(q, traceClock(r)))
+		tables = append(tables, flowCulpritsTable(q), flowsAbsentTable(q), flowPeaksTable(q, c))
 	}
 	if len(f.Top) > 0 {
-		tables = append(tables, flowPopulationTable(f, traceClock(r)))
+		tables = append(tables, flowPopulationTable(f, c))
 	}
 	return tables
 }
@@ -202,9 +193,7 @@ func flowPeaksTable(q *estimate.FlowQueue, c clock) table {
 func flowTailWords(tail selfsim.TailResult, unit func(float64) string) string {
 	switch tail.Verdict {
 	case selfsim.Heavy:
-		twoDecimals := func(x float64) string { return human.Fixed(x, 2) }
-		return fmt.Sprintf("heavy tail, α = %s (%s) above %s", twoDecimals(tail.Alpha),
-			human.Range(tail.CI95.Low, tail.CI95.High, twoDecimals), unit(tail.XMin))
+		return fmt.Sprintf("heavy tail, α = %s above %s", withInterval(tail.Alpha, tail.CI95), unit(tail.XMin))
 	case selfsim.NotHeavy:
 		return "no heavy tail"
 	}
@@ -238,21 +227,16 @@ func flowFiles(r *analysis.Result) []csvFile {
 	}
 	header := []string{"flow", "packets", "bytes", "byte_share", "start_s", "duration_s"}
 	cells := func(f estimate.Flow) []string {
-		return []string{
-			sheetcsv.Text(f.Flow), strconv.FormatUint(f.Packets, 10), strconv.FormatUint(f.Bytes, 10),
-			sheetcsv.Number(f.ByteShare), sheetcsv.Number(f.StartSeconds), sheetcsv.Number(f.DurationSeconds),
-		}
+		return append(csvTexts(f.Flow, strconv.FormatUint(f.Packets, 10), strconv.FormatUint(f.Bytes, 10)),
+			csvNumbers(f.ByteShare, f.StartSeconds, f.DurationSeconds)...)
 	}
-	largest := csvFile{name: "flows.csv", rows: [][]string{header}}
-	for _, f := range r.Flows.Top {
-		largest.rows = append(largest.rows, cells(f))
-	}
+	largest := csvFile{"flows.csv", append([][]string{header}, mapped(r.Flows.Top, cells)...)}
 	if r.Flows.Queue == nil {
 		return []csvFile{largest}
 	}
-	culprits := csvFile{name: "flow-culprits.csv", rows: [][]string{append(header, "queue_share")}}
+	culprits := newCSV("flow-culprits.csv", append(header, "queue_share")...)
 	for _, c := range r.Flows.Queue.Culprits {
-		culprits.rows = append(culprits.rows, append(cells(c.Flow), sheetcsv.Number(c.QueueShare)))
+		culprits.add(cells(c.Flow), csvNumbers(c.QueueShare))
 	}
 	return []csvFile{largest, culprits}
 }

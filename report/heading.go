@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -105,4 +106,50 @@ func inputFacts(r *analysis.Result) []string {
 		facts = append(facts, human.BitRate(8*float64(*t.Bytes)/t.DurationSeconds))
 	}
 	return facts
+}
+
+var (
+	sideEvidence = map[string]string{
+		"flags": "by the capture's direction flags", "packet-type": "by Linux's packet types",
+		"interfaces": "by the two interfaces", "mac-addresses": "by the two MAC addresses that frames pass between",
+		"addresses": "by two sets of addresses that talk across", "local": "by --local",
+	}
+	sideReasons = map[string]string{
+		"capturing-host": ", the capturing host", "private-addresses": ", which has the private addresses",
+		"opens-connections": ", which opens the connections",
+		"sent-first":        ", only because it sent first (if that is wrong, give --local)",
+	}
+)
+
+// partsFindings say how the parts were made.
+func partsFindings(r *analysis.Result) (findings []finding) {
+	if r.Trace == nil {
+		return nil
+	}
+	if s := r.Trace.Sides; s != nil && (len(r.Parts) > 1 || r.Trace.Selection.Direction != "") {
+		findings = append(findings, found("Directions", "%s; in is toward our side, %s%s", cmp.Or(sideEvidence[s.Evidence], "by "+s.Evidence), s.Ours, sideReasons[s.Reason]))
+	}
+	if changes := wireChanges(r); changes != nil {
+		findings = append(findings, finding{label: "Wire view",
+			text: human.List(changes, "and") + "; --view captured takes the packets as the file has them"})
+	}
+	return findings
+}
+
+// wireChanges says how the queues' packets differ from the file's.
+func wireChanges(r *analysis.Result) (changes []string) {
+	queues, t := r.Queues(), r.Trace
+	if t.View != trace.Wire && (queues == nil || queues[0].Trace == nil || queues[0].Trace.View != trace.Wire) {
+		return nil
+	}
+	if t.Duplicates != nil && *t.Duplicates > 0 {
+		changes = append(changes, human.Plural(*t.Duplicates, "duplicate")+" left out")
+	}
+	if t.Segmented != nil && *t.Segmented > 0 {
+		changes = append(changes, human.Plural(*t.Segmented, "offloaded packet")+" cut into frames")
+	}
+	if changes == nil && len(queues) == 1 && partBytes(&queues[0].Result) != partBytes(r) {
+		changes = append(changes, "lengths have the link's own header and padding")
+	}
+	return changes
 }

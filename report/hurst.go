@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/human"
@@ -19,18 +18,6 @@ var hurstSection = section{
 	findings: hurstFindings,
 	tables:   hurstTables,
 	figures:  hurstFigures,
-}
-
-func hurstNumber(h float64) string { return strings.Replace(human.Fixed(h, 2), "-0.00", "0.00", 1) }
-
-func hurstInterval(v trace.Interval) string { return human.Range(v.Low, v.High, hurstNumber) }
-
-// hurstWithInterval returns 0.84 (0.76–0.92).
-func hurstWithInterval(h float64, ci95 trace.Interval) string {
-	if math.IsNaN(h) {
-		return human.Unknown
-	}
-	return fmt.Sprintf("%s (%s)", hurstNumber(h), hurstInterval(ci95))
 }
 
 // hurstScales writes a range of scales as time, or for a series as a number of values.
@@ -63,7 +50,7 @@ var hurstCauses = map[selfsim.Cause]string{
 }
 
 func hurstVerdict(h *analysis.Hurst) finding {
-	estimate := "H = " + hurstWithInterval(h.H, h.CI95)
+	estimate := "H = " + withInterval(h.H, h.CI95)
 	holds := estimate + ", from " + hurstScales(h, h.Scales)
 	switch h.Verdict {
 	case selfsim.LongRange:
@@ -142,13 +129,11 @@ func hurstDrift(h *analysis.Hurst, estimate string) string {
 func hurstFindings(r *analysis.Result) []finding {
 	h := r.Hurst
 	findings := []finding{hurstVerdict(h)}
-	if h.Of == "bytes" {
-		findings[0].text = "for bytes, " + findings[0].text
-	}
+	findings[0].text = clause(h.Of == "bytes", "for bytes, ") + findings[0].text
 	if h.Cycle == nil {
 		return findings
 	}
-	rhythm := finding{label: "Periodic", text: "with a period of " + hurstSpan(h, h.Cycle.Period)}
+	rhythm := found("Periodic", "with a period of %s", hurstSpan(h, h.Cycle.Period))
 	if h.Periodic {
 		findings[0].minor = true
 		return []finding{rhythm, findings[0]}
@@ -162,11 +147,10 @@ func hurstFindings(r *analysis.Result) []finding {
 }
 
 func hurstTables(r *analysis.Result) []table {
-	h := r.Hurst
-	if h.Verdict == selfsim.InsufficientData {
+	if r.Hurst.Verdict == selfsim.InsufficientData {
 		return nil
 	}
-	return append([]table{hurstEstimatorTable(h)}, hurstWindowTable(h)...)
+	return []table{hurstEstimatorTable(r.Hurst), hurstWindowTable(r.Hurst)}
 }
 
 func hurstEstimatorTable(h *analysis.Hurst) table {
@@ -182,9 +166,7 @@ func hurstEstimatorTable(h *analysis.Hurst) table {
 		t.title += ", by the estimators as first published"
 	}
 	add := func(name string, estimate float64, ci95, scales trace.Interval) {
-		three := func(x float64) string { return human.Fixed(x, 3) }
-		interval := human.Range(ci95.Low, ci95.High, three)
-		t.addRow(name, three(estimate), interval, hurstScales(h, scales))
+		t.addRow(name, threeDecimals(estimate), span(ci95, threeDecimals), hurstScales(h, scales))
 	}
 	for name, e := range h.Estimators.All {
 		add(name, e.H, e.CI95, e.Fitted)
@@ -195,19 +177,16 @@ func hurstEstimatorTable(h *analysis.Hurst) table {
 		t.header = append(t.header, "H of bytes")
 		var cells []string
 		for _, e := range b.Estimators.All {
-			cells = append(cells, hurstWithInterval(e.H, e.CI95))
+			cells = append(cells, withInterval(e.H, e.CI95))
 		}
-		for i, cell := range append(cells, hurstWithInterval(b.H, b.CI95), string(b.Verdict)) {
+		for i, cell := range append(cells, withInterval(b.H, b.CI95), string(b.Verdict)) {
 			t.rows[i] = append(t.rows[i], cell)
 		}
 	}
 	return t
 }
 
-func hurstWindowTable(h *analysis.Hurst) []table {
-	if len(h.Windows) == 0 {
-		return nil
-	}
+func hurstWindowTable(h *analysis.Hurst) table {
 	t := table{
 		title: "H over successive windows", header: []string{"Window", "H", "95% interval"},
 		note: "The windows agree within their errors.",
@@ -216,11 +195,11 @@ func hurstWindowTable(h *analysis.Hurst) []table {
 		t.note = "The windows differ by more than their errors explain."
 	}
 	for _, w := range h.Windows {
-		span := "values " + human.Count(w.From+1) + " to " + human.Count(w.To)
+		window := "values " + human.Count(w.From+1) + " to " + human.Count(w.To)
 		if h.Of != "series" {
-			span = hurstScales(h, trace.Interval{Low: float64(w.From), High: float64(w.To)})
+			window = hurstScales(h, trace.Interval{Low: float64(w.From), High: float64(w.To)})
 		}
-		t.addRow(span, hurstNumber(w.H), hurstInterval(w.CI95))
+		t.addRow(window, twoDecimals(w.H), span(w.CI95, twoDecimals))
 	}
-	return []table{t}
+	return t
 }

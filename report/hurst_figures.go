@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/chart"
@@ -42,31 +43,47 @@ func hurstFigures(r *analysis.Result) []chart.Figure {
 	if v.Verdict == selfsim.InsufficientData {
 		v.empty = human.Capital(hurstReason(v.Hurst)) + "."
 	}
-	return []chart.Figure{
-		v.periodogram(), v.varianceTime(), v.rescaledRange(), v.logscale(), v.autocorrelation(), v.estimators(),
-		v.windows(),
-	}
+	return slices.Concat([]chart.Figure{v.periodogram()}, v.estimatorFigures(),
+		[]chart.Figure{v.autocorrelation(), v.estimators(), v.windows()})
 }
 
 func (v hurstView) axis(label string, log bool) chart.Axis {
-	if v.Of == "series" {
-		label += " (values)"
-	}
-	return chart.Axis{Label: label, Unit: v.unit, Log: log}
+	return chart.Axis{Label: label + clause(v.Of == "series", " (values)"), Unit: v.unit, Log: log}
 }
 
 func (v hurstView) scaled(points []trace.Point) []trace.Point {
-	scaled := make([]trace.Point, len(points))
-	for i, p := range points {
-		scaled[i] = trace.Point{X: p.X * v.perValue, Y: p.Y}
-	}
-	return scaled
+	return chart.Points(points, func(p trace.Point) (x, y float64) { return p.X * v.perValue, p.Y })
+}
+
+// estimatorFigures show how three of the classical estimators come by their H.
+func (v hurstView) estimatorFigures() []chart.Figure {
+	const fit = "This estimator's fit"
+	own, reference := &v.Estimators, &v.reference.Estimators
+	return []chart.Figure{{
+		Name: "variance-time", Title: v.fitTitle("Aggregated variance", "Variance falls only slowly with scale"),
+		Caption: "Each point is the variance of averages over one scale, as a share of the data's variance at the " +
+			"finest. Without memory it falls tenfold for each tenfold scale; a shallower slope, 2H − 2, means that " +
+			"bursts survive averaging.",
+		Panels: []chart.Panel{
+			v.fitPanel(own.AggregatedVariance, reference.AggregatedVariance, fit, "Variance of the mean (relative)")},
+	}, {
+		Name: "rs", Title: v.fitTitle("R/S", "The rescaled range outgrows a square root"),
+		Caption: "R/S is how far the running sum strays within a block, in standard deviations: specks are blocks, " +
+			"dots their mean. Its slope against the block's length is H, which is 0.5 without memory.",
+		Panels: []chart.Panel{v.fitPanel(own.RescaledRange, reference.RescaledRange, fit, "Rescaled range R/S")},
+	}, {
+		Name: "wavelet", Title: v.fitTitle("Logscale diagram", "Wavelet variance keeps rising with scale"),
+		Caption: "Each point is the variance that belongs to one scale alone, blind to smooth trends, with its 95% " +
+			"interval. Long memory is a straight rise of slope 2H − 1; short bursts rise and level off, and a cycle " +
+			"is a single peak.",
+		Panels: []chart.Panel{v.fitPanel(own.Wavelet, reference.Wavelet, fit, "Wavelet variance (relative)")},
+	}}
 }
 
 // fitPanel draws an estimator's points with any error bars, its fit, and the reference.
 func (v hurstView) fitPanel(e, reference selfsim.Estimate, fit, y string) chart.Panel {
-	used := chart.Series{Name: v.name, Color: chart.Trace, Style: chart.Dots}
-	unused := chart.Series{Name: "Not fitted", Color: chart.Trace, Style: chart.Rings}
+	used := chart.Dots.Of(v.name, chart.Trace, nil)
+	unused := chart.Rings.Of("Not fitted", chart.Trace, nil)
 	for i, p := range v.scaled(e.Points) {
 		s := &unused
 		if e.Fitted.Contains(e.Points[i].X) {
@@ -77,11 +94,11 @@ func (v hurstView) fitPanel(e, reference selfsim.Estimate, fit, y string) chart.
 		}
 	}
 	return chart.Panel{
-		X: v.axis(v.scaleName, true), Y: chart.Axis{Label: y, Log: true}, Empty: v.empty,
+		X: v.axis(v.scaleName, true), Y: chart.Plain.Log(y), Empty: v.empty,
 		Series: []chart.Series{
-			{Name: "Single blocks", Color: chart.Second, Style: chart.Specks, Points: v.scaled(e.Blocks)},
-			{Name: v.referenceName, Color: chart.Poisson, Style: chart.LineDots, Points: v.scaled(reference.Points)},
-			{Name: fit + ", H = " + hurstNumber(e.H), Color: chart.Fitted, Points: v.scaled(e.Curve)},
+			chart.Specks.Of("Single blocks", chart.Second, v.scaled(e.Blocks)),
+			chart.LineDots.Of(v.referenceName, chart.Poisson, v.scaled(reference.Points)),
+			chart.Line.Of(fit+", H = "+twoDecimals(e.H), chart.Fitted, v.scaled(e.Curve)),
 			used, unused,
 		},
 	}
@@ -89,7 +106,7 @@ func (v hurstView) fitPanel(e, reference selfsim.Estimate, fit, y string) chart.
 
 // fitTitle states the verdict and the recommended H. The estimator's own H stands in the legend.
 func (v hurstView) fitTitle(subject, ifLongRange string) string {
-	recommended := "recommended H = " + hurstWithInterval(v.H, v.CI95)
+	recommended := "recommended H = " + withInterval(v.H, v.CI95)
 	switch {
 	case math.IsNaN(v.H):
 		return subject + ": there is no H to recommend"
@@ -106,54 +123,15 @@ func (v hurstView) fitTitle(subject, ifLongRange string) string {
 }
 
 func (v hurstView) periodogram() chart.Figure {
-	y := "Power (relative)"
-	if v.Cause == selfsim.RunningSum {
-		y = "Power of the differences (relative)"
-	}
+	y := "Power" + clause(v.Cause == selfsim.RunningSum, " of the differences") + " (relative)"
 	panel := v.fitPanel(v.Spectrum, v.reference.Spectrum, "Local Whittle fit", y)
 	panel.X = v.axis("Half period", true)
 	return chart.Figure{
 		Name: "periodogram", Title: v.fitTitle("Periodogram", "Power keeps rising with the period"),
 		Caption: "Each point is the mean power in half an octave of frequencies, with its 95% interval; cycles are " +
-			"left out. " +
-			"The recommended H is this fit: long memory is a straight rise of slope 2H − 1, and short bursts level " +
-			"off.",
+			"left out. The recommended H is this fit: long memory is a straight rise of slope 2H − 1, and short " +
+			"bursts level off.",
 		Panels: []chart.Panel{panel},
-	}
-}
-
-func (v hurstView) varianceTime() chart.Figure {
-	e, reference := v.Estimators.AggregatedVariance, v.reference.Estimators.AggregatedVariance
-	return chart.Figure{
-		Name: "variance-time", Title: v.fitTitle("Aggregated variance", "Variance falls only slowly with scale"),
-		Caption: "Each point is the variance of averages over one scale, as a share of the data's variance at the " +
-			"finest. " +
-			"Without memory it falls tenfold for each tenfold scale; a shallower slope, 2H − 2, means that bursts " +
-			"survive averaging.",
-		Panels: []chart.Panel{v.fitPanel(e, reference, "This estimator's fit", "Variance of the mean (relative)")},
-	}
-}
-
-func (v hurstView) rescaledRange() chart.Figure {
-	e, reference := v.Estimators.RescaledRange, v.reference.Estimators.RescaledRange
-	return chart.Figure{
-		Name: "rs", Title: v.fitTitle("R/S", "The rescaled range outgrows a square root"),
-		Caption: "R/S is how far the running sum strays within a block, in standard deviations: specks are blocks, " +
-			"dots their mean. " +
-			"Its slope against the block's length is H, which is 0.5 without memory.",
-		Panels: []chart.Panel{v.fitPanel(e, reference, "This estimator's fit", "Rescaled range R/S")},
-	}
-}
-
-func (v hurstView) logscale() chart.Figure {
-	e, reference := v.Estimators.Wavelet, v.reference.Estimators.Wavelet
-	return chart.Figure{
-		Name: "wavelet", Title: v.fitTitle("Logscale diagram", "Wavelet variance keeps rising with scale"),
-		Caption: "Each point is the variance that belongs to one scale alone, blind to smooth trends, with its 95% " +
-			"interval. " +
-			"Long memory is a straight rise of slope 2H − 1; short bursts rise and level off, and a cycle is a " +
-			"single peak.",
-		Panels: []chart.Panel{v.fitPanel(e, reference, "This estimator's fit", "Wavelet variance (relative)")},
 	}
 }
 
@@ -162,8 +140,8 @@ func (v hurstView) autocorrelation() chart.Figure {
 	if points := v.Autocorrelation; len(points) > 0 {
 		first, later := points[0], points[min(10, len(points))-1]
 		lag := func(p trace.Point) string { return hurstSpan(v.Hurst, p.X) }
-		title = fmt.Sprintf("Correlation is %s at a lag of %s and %s at %s", hurstNumber(first.Y), lag(first),
-			hurstNumber(later.Y), lag(later))
+		title = fmt.Sprintf("Correlation is %s at a lag of %s and %s at %s", twoDecimals(first.Y), lag(first),
+			twoDecimals(later.Y), lag(later))
 		if v.Of != "series" {
 			y = fmt.Sprintf("Autocorrelation of %s per %s", v.Of, lag(first))
 		}
@@ -173,11 +151,10 @@ func (v hurstView) autocorrelation() chart.Figure {
 		Caption: "This is how much a high value now says about the value one lag later. " +
 			"Without memory it stays near zero; with long memory it fades slowly, but so it does under a trend.",
 		Panels: []chart.Panel{{
-			X: v.axis("Lag", false), Y: chart.Axis{Label: y, FromZero: true}, Empty: v.empty,
+			X: v.axis("Lag", false), Y: chart.Plain.FromZero(y), Empty: v.empty,
 			Series: []chart.Series{
-				{Name: v.referenceName, Color: chart.Poisson, Style: chart.Thin,
-					Points: v.scaled(v.reference.Autocorrelation)},
-				{Name: v.name, Color: chart.Trace, Points: v.scaled(v.Autocorrelation)},
+				chart.Thin.Of(v.referenceName, chart.Poisson, v.scaled(v.reference.Autocorrelation)),
+				chart.Line.Of(v.name, chart.Trace, v.scaled(v.Autocorrelation)),
 			},
 		}},
 	}
@@ -190,26 +167,20 @@ func (v hurstView) estimators() chart.Figure {
 	}
 	// Each series sits a little off its row, so that intervals do not overlap.
 	dots := func(h *analysis.Hurst, name string, color chart.Color, offset float64) chart.Series {
-		s := chart.Series{Name: name, Color: color, Style: chart.Dots}
+		s := chart.Dots.Of(name, color, nil)
 		if h == nil || h.Verdict == "" {
 			return s
 		}
-		add := func(estimate float64, ci95 trace.Interval) {
-			s.Points, s.Ranges = append(s.Points, trace.Point{X: estimate, Y: float64(len(s.Points)) + offset}),
-				append(s.Ranges, ci95)
-		}
 		for _, e := range h.Estimators.All {
-			add(e.H, e.CI95)
+			s.Add(e.H, float64(len(s.Points))+offset, e.CI95)
 		}
-		add(h.H, h.CI95)
+		s.Add(h.H, float64(len(s.Points))+offset, h.CI95)
 		return s
 	}
 	title, name := "H is unknown", v.name
 	if !math.IsNaN(v.H) {
-		title = fmt.Sprintf("%s: the recommended H is %s", hurstVerdict(v.Hurst).label, hurstWithInterval(v.H, v.CI95))
-		if v.Vague {
-			title += ", too uncertain to quote"
-		}
+		title = fmt.Sprintf("%s: the recommended H is %s", hurstVerdict(v.Hurst).label, withInterval(v.H, v.CI95))
+		title += clause(v.Vague, ", too uncertain to quote")
 	}
 	if v.Of != "series" {
 		name = human.Capital(v.Of)
@@ -232,10 +203,10 @@ func (v hurstView) estimators() chart.Figure {
 
 func (v hurstView) windows() chart.Figure {
 	dots := func(windows []selfsim.Window, name string, color chart.Color, place float64) chart.Series {
-		s := chart.Series{Name: name, Color: color, Style: chart.Dots}
+		s := chart.Dots.Of(name, color, nil)
 		for _, w := range windows {
 			at := float64(w.From) + place*float64(w.To-w.From)
-			s.Points, s.Ranges = append(s.Points, trace.Point{X: at * v.perValue, Y: w.H}), append(s.Ranges, w.CI95)
+			s.Add(at*v.perValue, w.H, w.CI95)
 		}
 		return s
 	}

@@ -10,6 +10,8 @@ import (
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/write/nulljson"
+	"github.com/traceq/traceq/queue/predict"
+	"github.com/traceq/traceq/queue/size"
 )
 
 // JSON writes the result as one indented object. A number that is unknown or
@@ -73,4 +75,21 @@ func whyUnread(text []byte, damage error) error {
 			analysis.Schema)
 	}
 	return fmt.Errorf("a damaged result: %w", damage)
+}
+
+// addVerdicts has the stages judge a result that was stored before they gave verdicts.
+func addVerdicts(r *analysis.Result) {
+	if a := r.Advice; a != nil && a.Judgement == nil { // that would take the packets
+		a.Judgement = size.Unjudged(a.TargetSeconds)
+	}
+	if r.Prediction != nil && r.Prediction.MM1Verdict == "" {
+		predict.DelayCurve{Points: r.DelayCurve, Prediction: r.Prediction}.Judge()
+	}
+	if r.Replay == nil || r.Models == nil || r.Models.MM1.Verdict != "" {
+		return
+	}
+	predict.LinkResult{Replay: r.Replay, Models: r.Models}.Judge()
+	if r.Measured != nil && r.Measured.Comparison != nil {
+		r.Measured.Judge(r.Models)
+	}
 }

@@ -14,11 +14,10 @@ import (
 func leverFindings(r *analysis.Result) []finding {
 	a, l := r.Advice, r.Advice.Levers
 	if l.Action == size.UnknownAction {
-		return []finding{{label: adviceLabel, minor: true,
-			text: "the capture shows no limit this way; give --link-rate, or size it with traceq size --slowdown 1.25"}}
+		return []finding{aside(adviceLabel, "the capture shows no limit this way; give --link-rate, or size it with traceq size --slowdown 1.25")}
 	}
 	if leversIdle(l) {
-		return []finding{{label: adviceLabel, minor: true, text: "nothing; no transfer waits for this direction"}}
+		return []finding{aside(adviceLabel, "nothing; no transfer waits for this direction")}
 	}
 	f := finding{label: inWay(adviceLabel, a.Direction), lead: true, text: leverAction(l),
 		meaning: "TCP fills any link. The rate sets how long transfers take, and the queue sets the delay."}
@@ -32,15 +31,11 @@ func leverFindings(r *analysis.Result) []finding {
 		f.text += "; rough, since it rests on " + human.Plural(l.Now.Transfers.Count, "transfer")
 	}
 	findings := []finding{f, {label: "Rests on", minor: true, text: leverBasis(r, l)}}
-	return append(findings, checkFinding(&analysis.Replay{Check: l.Check})...)
+	return append(findings, checkFinding(l.Check)...)
 }
 
 // leversIdle reports whether a direction has neither transfers nor a queue to speak of.
 func leversIdle(l *size.Levers) bool { return l.Action == size.DoNothing && l.Now.Transfers.Count == 0 }
-
-func fromTo(from, to float64) string {
-	return "from " + human.Seconds(from) + " to " + human.Seconds(to)
-}
 
 func leverAction(l *size.Levers) string {
 	now, faster := l.Now.Transfers, l.Faster.Transfers
@@ -103,9 +98,9 @@ func leverTable(l *size.Levers) []table {
 		} else if s.Link.Buffer.Unlimited() {
 			queue = "FIFO"
 		}
-		t.addRow(human.BitRate(float64(s.Link.Rate))+", "+queue, human.Seconds(s.Transfers.MeanSeconds),
-			human.Seconds(s.Transfers.P95Seconds), human.Seconds(s.P99DelaySeconds), human.Seconds(s.LightP99Seconds),
-			human.Percent(s.LossRatio))
+		t.addCells(human.BitRate(float64(s.Link.Rate))+", "+queue,
+			inSeconds(s.Transfers.MeanSeconds, s.Transfers.P95Seconds, s.P99DelaySeconds, s.LightP99Seconds),
+			[]string{human.Percent(s.LossRatio)})
 	}
 	return []table{t}
 }

@@ -21,62 +21,53 @@ var measuredSection = section{
 
 func measuredFindings(r *analysis.Result) []finding {
 	m := r.Measured
-	findings := []finding{{label: "Delay " + human.Seconds(m.MeanDelaySeconds),
-		text: fmt.Sprintf("on average, measured on %s; median %s, p99 %s, at worst %s",
-			human.Plural(m.MatchedPackets, "packet"),
-			human.Seconds(m.P50DelaySeconds), human.Seconds(m.P99DelaySeconds), human.Seconds(m.MaxDelaySeconds))},
-		measuredLossFinding(m)}
-	return slices.Concat(findings, measuredChangeFindings(m), []finding{measuredBottleneckFinding(m)},
-		measuredComparisonFindings(r), measuredClockFinding(m))
+	findings := []finding{
+		found("Delay "+human.Seconds(m.MeanDelaySeconds), "on average, measured on %s; median %s, p99 %s, at worst %s",
+			human.Plural(m.MatchedPackets, "packet"), human.Seconds(m.P50DelaySeconds),
+			human.Seconds(m.P99DelaySeconds), human.Seconds(m.MaxDelaySeconds)),
+		measuredLossFinding(m),
+	}
+	add := func(seen bool, f finding) {
+		if seen {
+			findings = append(findings, f)
+		}
+	}
+	add(m.ChangedPackets > 0, found("Changed", "the hop changes packets: %s could not be followed, and "+
+		"delay and loss leave them out", human.Plural(m.ChangedPackets, "packet")))
+	add(m.Changes.Fragments, found("Fragments", "the hop cuts or joins datagrams; each counts once, to its last fragment"))
+	add(m.Changes.Segments, found("Offload", "TCP data is cut or merged on one side; the smaller pieces count as packets"))
+	add(m.Changes.Sequence, found("Renumbered", "the hop shifts TCP's sequence numbers, which was allowed for"))
+	return slices.Concat(findings, []finding{measuredBottleneckFinding(m)}, measuredComparisonFindings(r),
+		measuredClockFinding(m))
 }
 
 func measuredLossFinding(m *analysis.Measured) finding {
 	switch {
 	case m.LostPackets == 0 && m.ChangedPackets > 0:
-		return finding{label: "Loss unknown", text: "none among the packets that could be followed"}
+		return found("Loss unknown", "none among the packets that could be followed")
 	case m.LostPackets == 0:
-		return finding{label: "No loss", text: "every packet that entered while both captures ran came out"}
+		return found("No loss", "every packet that entered while both captures ran came out")
 	}
-	text := fmt.Sprintf("%s never came out, in %s of at most %s",
-		human.Plural(m.LostPackets, "packet"), human.Plural(m.LossRuns, "run"), human.Count(m.LongestLossRun))
-	if m.ChangedPackets > 0 {
-		text += "; that is among the packets that could be followed"
-	}
-	return finding{label: "Loss " + human.Percent(m.LossRatio), text: text}
-}
-
-func measuredChangeFindings(m *analysis.Measured) (findings []finding) {
-	add := func(seen bool, label, text string) {
-		if seen {
-			findings = append(findings, finding{label: label, text: text})
-		}
-	}
-	add(m.ChangedPackets > 0, "Changed", fmt.Sprintf("the hop changes packets: %s could not be followed, and "+
-		"delay and loss leave them out", human.Plural(m.ChangedPackets, "packet")))
-	add(m.Changes.Fragments, "Fragments", "the hop cuts or joins datagrams; each counts once, to its last fragment")
-	add(m.Changes.Segments, "Offload", "TCP data is cut or merged on one side; the smaller pieces count as packets")
-	add(m.Changes.Sequence, "Renumbered", "the hop shifts TCP's sequence numbers, which was allowed for")
-	return findings
+	return found("Loss "+human.Percent(m.LossRatio), "%s never came out, in %s of at most %s%s",
+		human.Plural(m.LostPackets, "packet"), human.Plural(m.LossRuns, "run"), human.Count(m.LongestLossRun),
+		clause(m.ChangedPackets > 0, "; that is among the packets that could be followed"))
 }
 
 func measuredBottleneckFinding(m *analysis.Measured) finding {
 	switch m.Verdict {
 	case "no-queue":
-		return finding{label: "No queue", text: "too few packets waited behind another to show the link's rate"}
+		return found("No queue", "too few packets waited behind another to show the link's rate")
 	case "unexplained":
-		return finding{label: "No rate", text: "no single link gives these delays"}
+		return found("No rate", "no single link gives these delays")
 	case "shared":
-		return finding{label: "No rate", text: "the link seems to carry traffic that was not captured"}
+		return found("No rate", "the link seems to carry traffic that was not captured")
 	}
 	text := "a link of " + human.BitRate(m.InferredLinkRate)
 	if m.InferredTokenBucketBytes > 0 {
 		text = fmt.Sprintf("a shaper of %s with a token bucket of %s", human.BitRate(m.InferredLinkRate),
 			human.Bytes(m.InferredTokenBucketBytes))
 	}
-	if m.InferredBufferBytes > 0 {
-		text += ", and a buffer of " + measuredBuffer(m)
-	}
-	return finding{label: "Bottleneck", text: text}
+	return found("Bottleneck", "%s%s", text, clause(m.InferredBufferBytes > 0, ", and a buffer of "+measuredBuffer(m)))
 }
 
 func measuredBuffer(m *analysis.Measured) string {
@@ -92,18 +83,14 @@ func measuredComparisonFindings(r *analysis.Result) []finding {
 	if c == nil || r.Replay == nil {
 		return nil
 	}
-	findings := []finding{{label: verdictWords("Replay", c.Replay.Verdict),
-		text: fmt.Sprintf("it gives a mean of %s and loses %s", human.Seconds(c.Replay.MeanDelaySeconds),
-			human.Plural(c.Replay.LostPackets, "packet"))}}
+	findings := []finding{found(verdictWords("Replay", c.Replay.Verdict), "it gives a mean of %s and loses %s", human.Seconds(c.Replay.MeanDelaySeconds), human.Plural(c.Replay.LostPackets, "packet"))}
 	mean, load := c.MM1.MeanDelaySeconds, human.Percent(r.Replay.Utilization)
 	label := cmp.Or(verdictWords("M/M/1", c.MM1.Verdict), "M/M/1")
 	switch {
 	case r.Replay.Utilization >= 1:
 		findings = append(findings, finding{label: label, text: "it has no steady state at " + load + " load"})
 	case mean > 0:
-		findings = append(findings, finding{label: label,
-			text: fmt.Sprintf("it predicts %s at %s load; the packets met %s",
-				human.Seconds(mean), load, replayTimes(m.MeanDelaySeconds/mean))})
+		findings = append(findings, found(label, "it predicts %s at %s load; the packets met %s", human.Seconds(mean), load, replayTimes(m.MeanDelaySeconds/mean)))
 	}
 	return findings
 }
@@ -117,54 +104,46 @@ func measuredClockFinding(m *analysis.Measured) []finding {
 	if c.DriftPPM < 0 {
 		verb = "loses"
 	}
-	return []finding{{label: "Clock drift", text: fmt.Sprintf("the clock at AFTER %s %s ppm, which was removed; if "+
-		"one clock stamped both, give --same-clock",
-		verb, human.Number(math.Abs(c.DriftPPM)))}}
+	return []finding{found("Clock drift", "the clock at AFTER %s %s ppm, which was removed; if "+"one clock stamped both, give --same-clock", verb, human.Number(math.Abs(c.DriftPPM)))}
 }
 
 func measuredTables(r *analysis.Result) []table {
 	m := r.Measured
-	tables := []table{measuredDirectionsTable(m), measuredLinkTable(m)}
-	if c := m.Comparison; c != nil && r.Replay != nil {
-		row := func(name string, d analysis.ComparedDelay) []string {
-			return []string{name, human.Seconds(d.MeanDelaySeconds), human.Seconds(d.P50DelaySeconds),
-				human.Seconds(d.P99DelaySeconds), human.Count(d.LostPackets)}
-		}
-		tables = append(tables, table{title: "Measured, replayed and predicted",
-			header: []string{"", "Mean", "Median", "p99", "Lost"},
-			rows: [][]string{
-				row("Measured", analysis.ComparedDelay{MeanDelaySeconds: m.MeanDelaySeconds,
-					P50DelaySeconds: m.P50DelaySeconds,
-					P99DelaySeconds: m.P99DelaySeconds, LostPackets: m.LostPackets}),
-				row("Replay", c.Replay), row("M/M/1", c.MM1),
-			},
-			note: "The replay is through " + replayLinkInWords(r.Replay.Link) +
-				". The fixed delay is added to it and to M/M/1."})
+	compared := table{title: "Measured, replayed and predicted", header: []string{"", "Mean", "Median", "p99", "Lost"}}
+	add := func(name string, mean, p50, p99 float64, lost int) {
+		compared.addCells(name, inSeconds(mean, p50, p99), []string{human.Count(lost)})
 	}
-	return tables
+	if c := m.Comparison; c != nil && r.Replay != nil {
+		add("Measured", m.MeanDelaySeconds, m.P50DelaySeconds, m.P99DelaySeconds, m.LostPackets)
+		add("Replay", c.Replay.MeanDelaySeconds, c.Replay.P50DelaySeconds, c.Replay.P99DelaySeconds, c.Replay.LostPackets)
+		add("M/M/1", c.MM1.MeanDelaySeconds, c.MM1.P50DelaySeconds, c.MM1.P99DelaySeconds, c.MM1.LostPackets)
+		compared.note = "The replay is through " + replayLinkInWords(r.Replay.Link) +
+			". The fixed delay is added to it and to M/M/1."
+	}
+	return []table{measuredDirectionsTable(m), measuredLinkTable(m), compared}
 }
 
 func measuredDirectionsTable(m *analysis.Measured) table {
-	t := table{title: "Measured", header: []string{"", "BEFORE → AFTER"}}
-	for _, name := range []string{"Matched packets", "Lost", "Reordered", "Doubtful", "Outside the other capture",
-		"Least delay", "Median", "Mean", "p90", "p99", "Longest", "Jitter"} {
-		t.addRow(name)
+	t := table{title: "Measured", note: "Jitter is the mean change in delay from one packet to the next."}
+	add := func(head string, d *analysis.MeasuredDirection) {
+		t.addColumn(head, [][2]string{
+			{"Matched packets", human.Count(d.MatchedPackets)},
+			{"Lost", human.Count(d.LostPackets)},
+			{"Reordered", human.Count(d.ReorderedPackets)},
+			{"Doubtful", human.Count(d.DoubtfulPackets)},
+			{"Outside the other capture", human.Count(d.OutsidePackets)},
+			{"Least delay", human.Seconds(d.MinDelaySeconds)},
+			{"Median", human.Seconds(d.P50DelaySeconds)},
+			{"Mean", human.Seconds(d.MeanDelaySeconds)},
+			{"p90", human.Seconds(d.P90DelaySeconds)},
+			{"p99", human.Seconds(d.P99DelaySeconds)},
+			{"Longest", human.Seconds(d.MaxDelaySeconds)},
+			{"Jitter", human.Seconds(d.JitterSeconds)},
+		})
 	}
-	add := func(d *analysis.MeasuredDirection) {
-		counts := []int{d.MatchedPackets, d.LostPackets, d.ReorderedPackets, d.DoubtfulPackets, d.OutsidePackets}
-		for i, n := range counts {
-			t.rows[i] = append(t.rows[i], human.Count(n))
-		}
-		for i, s := range []float64{d.MinDelaySeconds, d.P50DelaySeconds, d.MeanDelaySeconds, d.P90DelaySeconds,
-			d.P99DelaySeconds, d.MaxDelaySeconds, d.JitterSeconds} {
-			t.rows[len(counts)+i] = append(t.rows[len(counts)+i], human.Seconds(s))
-		}
+	if add("BEFORE → AFTER", &m.MeasuredDirection); m.Reverse != nil {
+		add("AFTER → BEFORE", m.Reverse)
 	}
-	if add(&m.MeasuredDirection); m.Reverse != nil {
-		t.header = append(t.header, "AFTER → BEFORE")
-		add(m.Reverse)
-	}
-	t.note = "Jitter is the mean change in delay from one packet to the next."
 	if m.BeforeInterface != "" && m.AfterInterface != "" {
 		t.note += fmt.Sprintf(" BEFORE is interface %s and AFTER is %s.", m.BeforeInterface, m.AfterInterface)
 	}
@@ -177,23 +156,16 @@ func measuredDirectionsTable(m *analysis.Measured) table {
 
 func measuredLinkTable(m *analysis.Measured) table {
 	t := table{title: "The link, and the parts of the mean delay"}
-	add := func(known float64, name, value string) {
-		if !math.IsNaN(known) {
-			t.addRow(name, value)
-		}
-	}
+	add := func(known float64, name, value string) { t.addIf(!math.IsNaN(known), name, value) }
 	doubt := (m.InferredLinkRateCI95.High - m.InferredLinkRate) / m.InferredLinkRate
 	add(m.InferredLinkRate, "Rate", human.BitRate(m.InferredLinkRate)+" ± "+human.Percent(doubt))
 	if m.InferredOverheadBytes != 0 {
 		add(m.InferredOverheadBytes, "Framing", human.Number(m.InferredOverheadBytes)+" B a packet")
 	}
 	add(m.InferredTokenBucketBytes, "Token bucket", human.Bytes(m.InferredTokenBucketBytes))
-	buffer := measuredBuffer(m)
-	if low, high := human.Bytes(m.InferredBufferRange.Low),
-		human.Bytes(m.InferredBufferRange.High); m.InferredBufferPackets == 0 && low != high {
-		buffer += " (" + low + "–" + high + ")"
-	}
-	add(m.InferredBufferBytes, "Buffer", buffer)
+	low, high := human.Bytes(m.InferredBufferRange.Low), human.Bytes(m.InferredBufferRange.High)
+	add(m.InferredBufferBytes, "Buffer",
+		measuredBuffer(m)+clause(m.InferredBufferPackets == 0 && low != high, " ("+low+"–"+high+")"))
 	add(m.FitErrorSeconds, "Misses a delay by", human.Seconds(m.FitErrorSeconds)+" on average")
 	add(m.FixedSeconds, "Fixed delay", human.Seconds(m.FixedSeconds))
 	add(m.TransmissionSeconds, "Transmission", human.Seconds(m.TransmissionSeconds))

@@ -21,90 +21,50 @@ func measuredFigures(r *analysis.Result) []chart.Figure {
 }
 
 func measuredTimelineFigure(m *analysis.Measured, c clock) chart.Figure {
-	var means, peaks, drops []trace.Point
-	style, empty := chart.Thin, 0
-	for _, w := range m.Plots.Windows {
-		means = append(means, trace.Point{X: w.AtSeconds, Y: w.MeanDelaySeconds})
-		peaks = append(peaks, trace.Point{X: w.AtSeconds, Y: w.MaxDelaySeconds})
-		height := w.MaxDelaySeconds
-		if math.IsNaN(height) {
-			empty, height = empty+1, 0
-		}
-		if w.LostPackets > 0 {
-			drops = append(drops, trace.Point{X: w.AtSeconds, Y: height})
-		}
+	windows := mapped(m.Plots.Windows, func(w analysis.MeasuredWindow) delayWindow {
+		return delayWindow{w.AtSeconds, w.MeanDelaySeconds, w.MaxDelaySeconds, w.LostPackets}
+	})
+	var mm1 chart.Series
+	if m.Comparison != nil {
+		mm1 = formulaMean("M/M/1", windows[0].at, windows[len(windows)-1].at, m.Comparison.MM1.MeanDelaySeconds)
 	}
-	if empty > len(means)/20 || len(means) == 1 { // a line needs neighbours
-		style = chart.Dots
-	}
-	series := []chart.Series{
-		{Name: "Longest", Color: chart.Guide, Style: style, Points: peaks},
-		{Name: "Mean", Color: chart.Measured, Style: style, Points: means},
-	}
-	if c := m.Comparison; c != nil && c.MM1.MeanDelaySeconds > 0 && !math.IsInf(c.MM1.MeanDelaySeconds, 0) {
-		ends := []trace.Point{{X: means[0].X, Y: c.MM1.MeanDelaySeconds},
-			{X: means[len(means)-1].X, Y: c.MM1.MeanDelaySeconds}}
-		series = append(series, chart.Series{Name: "M/M/1's mean", Color: chart.Poisson, Style: chart.Dashed,
-			Points: ends})
-	}
-	title := fmt.Sprintf("Measured delay averages %s and peaks at %s", human.Seconds(m.MeanDelaySeconds),
-		human.Seconds(m.MaxDelaySeconds))
-	if len(drops) > 0 {
-		series = append(series, chart.Series{Name: "Drops", Color: chart.Loss, Style: chart.Crosses, Points: drops})
-		title += ", with " + human.Plural(m.LostPackets, "packet") + " lost"
-	}
-	return chart.Figure{Name: "measured-over-time", Title: title,
+	return chart.Figure{
+		Name: "measured-over-time",
+		Title: fmt.Sprintf("Measured delay averages %s and peaks at %s%s", human.Seconds(m.MeanDelaySeconds),
+			human.Seconds(m.MaxDelaySeconds), clause(m.LostPackets > 0, ", with "+human.Plural(m.LostPackets, "packet")+" lost")),
 		Caption: "Each point holds the packets that entered within " + human.Seconds(m.Plots.WindowSeconds) + ". " +
 			"Drops that all sit at one height come from a full buffer.",
-		Panels: []chart.Panel{{
-			X:      c.axis("Time at BEFORE"),
-			Y:      chart.Axis{Label: "Delay", Unit: chart.Seconds, FromZero: true},
-			Series: series, Empty: "No packet got through.",
-		}}}
+	}.With(chart.Panel{X: c.axis("Time at BEFORE"), Y: chart.Seconds.FromZero("Delay"), Empty: "No packet got through.",
+		Series: delayOverTime(windows, chart.Measured, chart.Guide, mm1)})
 }
 
 func measuredTailFigure(m *analysis.Measured) chart.Figure {
 	p := m.Plots
-	title := "1% of packets met " + human.Seconds(m.P99DelaySeconds) + " or more"
-	caption := "The curve gives the share of delivered packets with at least a given delay. "
-	series := []chart.Series{{Name: "Measured", Color: chart.Measured, Style: chart.Line, Points: p.CCDF}}
-	if len(p.CCDF) < 50 {
-		series[0].Style = chart.LineDots
+	figure := chart.Figure{Name: "measured-ccdf", Title: "1% of packets met " + human.Seconds(m.P99DelaySeconds) + " or more",
+		Caption: delayTailCaption + " With no link rate there is no replay or M/M/1 to set beside it."}
+	panel := chart.Panel{X: chart.Seconds.Log("Delay"), Y: delayTailAxis, Empty: "No packet was delayed."}
+	panel.Add(distribution("Measured", chart.Measured, p.CCDF, fewDelays))
+	if c := m.Comparison; c != nil {
+		figure.Caption = delayTailCaption + " The replay and M/M/1 include the measured fixed delay."
+		figure.Title += "; the replay says " + human.Seconds(c.Replay.P99DelaySeconds) +
+			clause(len(p.MM1CCDF) > 0, " and M/M/1 "+human.Seconds(c.MM1.P99DelaySeconds))
+		panel.Add(chart.Dashed.Of("Replay", chart.Second, p.ReplayCCDF), chart.Dashed.Of("M/M/1", chart.Poisson, p.MM1CCDF))
 	}
-	if c := m.Comparison; c == nil {
-		caption += "With no link rate there is no replay or M/M/1 to set beside it."
-	} else {
-		caption += "The replay and M/M/1 include the measured fixed delay."
-		title += "; the replay says " + human.Seconds(c.Replay.P99DelaySeconds)
-		series = append(series, chart.Series{Name: "Replay", Color: chart.Second, Style: chart.Dashed,
-			Points: p.ReplayCCDF})
-		if len(p.MM1CCDF) > 0 {
-			title += " and M/M/1 " + human.Seconds(c.MM1.P99DelaySeconds)
-			series = append(series, chart.Series{Name: "M/M/1", Color: chart.Poisson, Style: chart.Dashed,
-				Points: p.MM1CCDF})
-		}
-	}
-	x := chart.Axis{Label: "Delay", Unit: chart.Seconds, Log: m.MinDelaySeconds >= 0 &&
-		m.MaxDelaySeconds > 10*m.MinDelaySeconds}
-	if x.Log {
+	if panel.X.Log = m.MinDelaySeconds >= 0 && m.MaxDelaySeconds > 10*m.MinDelaySeconds; panel.X.Log {
 		// Packets that met no queue would stretch the axis over decades of nothing.
 		const widest = 1000
-		for i := range series {
-			series[i].Points = slices.DeleteFunc(slices.Clone(series[i].Points), func(p trace.Point) bool {
-				return p.X < m.P99DelaySeconds/widest
-			})
+		for i, s := range panel.Series {
+			panel.Series[i].Points = filtered(s.Points, func(p trace.Point) bool { return p.X >= m.P99DelaySeconds/widest })
 		}
 	}
-	return chart.Figure{Name: "measured-ccdf", Title: title, Caption: caption,
-		Panels: []chart.Panel{{X: x, Y: chart.Axis{Label: "Share with at least this delay", Log: true}, Series: series,
-			Empty: "No packet was delayed."}}}
+	return figure.With(panel)
 }
 
 func measuredLoadFigure(r *analysis.Result) chart.Figure {
 	m := r.Measured
 	window := human.Seconds(m.Plots.WindowSeconds)
 	title, x, unit := "With no link rate, delay is shown against the bit rate",
-		chart.Axis{Label: "Bit rate over " + window, Unit: chart.BitRate, FromZero: true}, 1.0
+		chart.BitRate.FromZero("Bit rate over "+window), 1.0
 	if r.Replay != nil {
 		x.Label, x.Unit, unit = "Utilization over "+window, chart.Percent, float64(r.Replay.LinkRate)
 	}
@@ -118,18 +78,13 @@ func measuredLoadFigure(r *analysis.Result) chart.Figure {
 			clean = append(clean, point)
 		}
 	}
-	series := []chart.Series{{Name: "Measured", Color: chart.Measured, Style: chart.Dots, Points: clean}}
+	series := []chart.Series{chart.Dots.Of("Measured", chart.Measured, clean), chart.Crosses.Of("With drops", chart.Loss, lossy)}
 	if len(clean) > 100 {
 		series[0].Style = chart.Specks
 	}
-	if len(lossy) > 0 {
-		series = append(series, chart.Series{Name: "With drops", Color: chart.Loss, Style: chart.Crosses,
-			Points: lossy})
-	}
 	if r.Replay != nil {
 		title = measuredLoadTitle(slices.Concat(clean, lossy))
-		series = append(series, chart.Series{Name: "M/M/1", Color: chart.Poisson, Style: chart.Dashed,
-			Points: m.Plots.MM1ByLoad})
+		series = append(series, chart.Dashed.Of("M/M/1", chart.Poisson, m.Plots.MM1ByLoad))
 	}
 	logarithmic := !slices.ContainsFunc(clean, func(p trace.Point) bool { return p.Y <= 0 }) &&
 		m.MaxDelaySeconds > 10*m.MinDelaySeconds
@@ -142,15 +97,10 @@ func measuredLoadFigure(r *analysis.Result) chart.Figure {
 }
 
 func measuredLoadTitle(windows []trace.Point) string {
-	overloaded := 0
-	for _, p := range windows {
-		if p.X > 1 {
-			overloaded++
-		}
-	}
-	if overloaded == 0 {
+	overloaded := filtered(windows, func(p trace.Point) bool { return p.X > 1 })
+	if len(overloaded) == 0 {
 		return "The load stays within the link's rate in every window"
 	}
-	return "The load exceeds the link's rate in " + human.Percent(float64(overloaded)/float64(len(windows))) +
+	return "The load exceeds the link's rate in " + human.Percent(float64(len(overloaded))/float64(len(windows))) +
 		" of the windows"
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -15,70 +16,81 @@ var modelSection = section{
 	key:      "model",
 	question: "What do the formulas say?",
 	present:  func(r *analysis.Result) bool { return r.Model != nil },
-	findings: func(r *analysis.Result) []finding { return modelViewOf(r.Model).findings(r.Model) },
-	tables:   func(r *analysis.Result) []table { return modelViewOf(r.Model).tables(r.Model) },
-	figures: func(r *analysis.Result) []chart.Figure {
-		if draw := modelViewOf(r.Model).figure; draw != nil {
-			figure := draw(r.Model)
-			figure.Name = "model"
-			return []chart.Figure{figure}
-		}
-		return nil
-	},
+	findings: func(r *analysis.Result) []finding { return newModelSheet(r.Model).findings() },
+	tables:   func(r *analysis.Result) []table { return newModelSheet(r.Model).tables() },
+	figures:  modelFigures,
 }
 
 // A modelView shows one kind of model. Figures sample the same formulas over a
-// range of load.
+// range of load, and have the sheet's finding as their title unless they give one.
 type modelView struct {
-	findings func(*analysis.Model) []finding
-	tables   func(*analysis.Model) []table
-	figure   func(*analysis.Model) chart.Figure // may be nil
+	fill   func(*analysis.Model, *modelSheet)
+	figure func(*analysis.Model) chart.Figure // may be nil
 }
 
 var modelSystemViews = map[string]modelView{
-	"poisson":   {modelPoissonFindings, modelPoissonTables, modelPoissonFigure},
-	"little":    {modelLittleFindings, modelLittleTables, nil},
-	"sharing":   {modelSharingFindings, modelSharingTables, modelSharingFigure},
-	"network":   {modelNetworkFindings, modelNetworkTables, modelNetworkFigure},
-	"node":      {modelNodeFindings, modelNodeTables, modelNodeFigure},
-	"periodic":  {modelPeriodicFindings, modelPeriodicTables, nil},
-	"window":    {modelWindowFindings, modelWindowTables, modelWindowFigure},
-	"closed":    {modelClosedFindings, modelClosedTables, modelClosedFigure},
-	"polling":   {modelPollingFindings, modelPollingTables, modelPollingFigure},
-	"timeshare": {modelTimeshareFindings, modelTimeshareTables, modelTimeshareFigure},
+	"poisson":   {modelPoisson, modelPoissonFigure},
+	"little":    {modelLittle, nil},
+	"sharing":   {modelSharing, modelSharingFigure},
+	"network":   {modelNetwork, modelNetworkFigure},
+	"node":      {modelNode, modelNodeFigure},
+	"periodic":  {modelPeriodic, nil},
+	"window":    {modelWindow, modelWindowFigure},
+	"closed":    {modelClosed, modelClosedFigure},
+	"polling":   {modelPolling, modelPollingFigure},
+	"timeshare": {modelTimeshare, modelTimeshareFigure},
 }
 
 func modelViewOf(m *analysis.Model) modelView {
 	if view, isSystem := modelSystemViews[m.Kind]; isSystem {
 		return view
 	}
-	return modelView{modelQueueFindings, modelQueueTables, modelQueueFigure}
+	return modelView{modelQueue, modelQueueFigure}
 }
 
-func modelFinding(label, format string, args ...any) []finding {
-	return []finding{{label: label, text: fmt.Sprintf(format, args...)}}
+func modelFigures(r *analysis.Result) []chart.Figure {
+	draw := modelViewOf(r.Model).figure
+	if draw == nil {
+		return nil
+	}
+	figure, f := draw(r.Model), newModelSheet(r.Model).finding
+	figure.Name, figure.Title = "model", cmp.Or(figure.Title, f.label+": "+f.text)
+	return []chart.Figure{figure}
 }
 
-// A modelSheet is a table of names, values and the formulas behind them.
-type modelSheet struct{ table }
+// A modelSheet is a table of names, values and the formulas behind them, with what they come to.
+type modelSheet struct {
+	table
+	details table
+	before  []finding
+	finding finding
+}
+
+func newModelSheet(m *analysis.Model) *modelSheet {
+	s := new(modelSheet)
+	modelViewOf(m).fill(m, s)
+	return s
+}
+
+func (s *modelSheet) findings() []finding { return append(s.before, s.finding) }
+
+func (s *modelSheet) tables() []table { return []table{s.table, s.details} }
+
+// say sets the finding.
+func (s *modelSheet) say(label, format string, args ...any) {
+	s.finding = found(label, format, args...)
+}
 
 // add leaves out a value that is not known.
 func (s *modelSheet) add(name, symbol, value, formula string) {
-	if strings.HasPrefix(value, human.Unknown) {
-		return
+	if !strings.HasPrefix(value, human.Unknown) {
+		s.addRow(name, clause(symbol != "", symbol+" = ")+value, formula)
 	}
-	if symbol != "" {
-		value = symbol + " = " + value
-	}
-	s.addRow(name, value, formula)
 }
 
 func (s *modelSheet) arrivalRate(m *analysis.Model) {
 	const mostShown = 8
-	var terms []string
-	for _, rate := range m.StreamRatesPPS {
-		terms = append(terms, modelNumber(rate))
-	}
+	terms := mapped(m.StreamRatesPPS, modelNumber)
 	if len(terms) > mostShown {
 		terms = []string{"the sum of " + human.Plural(len(terms), "stream")}
 	}
@@ -86,11 +98,8 @@ func (s *modelSheet) arrivalRate(m *analysis.Model) {
 }
 
 func (s *modelSheet) serviceTime(m *analysis.Model, name, symbol string) {
-	formula := ""
-	if m.LengthBytes > 0 {
-		formula = fmt.Sprintf("%s bit / %s b/s", modelNumber(8*m.LengthBytes), modelNumber(m.LinkRateBPS))
-	}
-	s.add(name, symbol, modelSeconds(m.ServiceTimeS), formula)
+	formula := fmt.Sprintf("%s bit / %s b/s", modelNumber(8*m.LengthBytes), modelNumber(m.LinkRateBPS))
+	s.add(name, symbol, modelSeconds(m.ServiceTimeS), clause(m.LengthBytes > 0, formula))
 }
 
 // modelNumber keeps seven digits, enough to check a formula by hand. A number

@@ -15,18 +15,6 @@ func modelFamily(m *analysis.Model) kendall.Family {
 	return n.Family()
 }
 
-func modelQueueFindings(m *analysis.Model) []finding {
-	var findings []finding
-	if m.Sought != nil {
-		findings = modelSoughtFinding(m)
-	}
-	if spill := m.Spill; spill != nil && spill.BufferPackets >= 0 {
-		findings = append(findings, modelFinding("Buffer of "+modelNumber(spill.BufferPackets),
-			"is the smallest n with P[N>n] ≤ %s; it gives %s", modelNumber(spill.Target), modelNumber(spill.PAbove))...)
-	}
-	return append(findings, finding{label: m.Kind, text: modelQueueSentence(m)})
-}
-
 func modelQueueSentence(m *analysis.Model) string {
 	load, delay, count := modelLoad(m.Utilization), human.Seconds(m.MeanDelayS), human.Number(m.MeanInSystem)
 	if m.MeanInSystem >= 1e7 { // near ρ = 1, the digits beyond seven come from rounding the inputs
@@ -52,30 +40,33 @@ func modelQueueSentence(m *analysis.Model) string {
 	return fmt.Sprintf("at %s the mean delay is %s, with %s in the system", load, delay, count)
 }
 
-func modelSoughtFinding(m *analysis.Model) []finding {
-	var limits []string
-	limit := func(symbol string, value float64, format func(float64) string) {
-		if value > 0 {
-			limits = append(limits, symbol+" ≤ "+format(value))
-		}
+func modelSoughtFinding(m *analysis.Model) finding {
+	limit := func(symbol string, value float64, format func(float64) string) string {
+		return clause(value > 0, symbol+" ≤ "+format(value))
 	}
-	target := m.Sought.Target
-	limit("loss", target.PBlock, modelNumber)
-	limit("P[wait]", target.PWait, modelNumber)
-	limit("W", target.MeanWaitS, modelSeconds)
-	limit("T", target.MeanDelayS, modelSeconds)
-	limit("the 99th percentile of delay", target.P99DelayS, modelSeconds)
+	t := m.Sought.Target
+	limits := strings.Join(filtered([]string{
+		limit("loss", t.PBlock, modelNumber), limit("P[wait]", t.PWait, modelNumber),
+		limit("W", t.MeanWaitS, modelSeconds), limit("T", t.MeanDelayS, modelSeconds),
+		limit("the 99th percentile of delay", t.P99DelayS, modelSeconds),
+	}, isKnown), " and ")
 	if m.Sought.Name == "servers" {
-		return modelFinding(human.Plural(m.Sought.Value, "server"), "is the smallest c with %s",
-			strings.Join(limits, " and "))
+		return found(human.Plural(m.Sought.Value, "server"), "is the smallest c with %s", limits)
 	}
-	return modelFinding("Buffer of "+strconv.Itoa(m.Sought.Value), "is the smallest K with %s",
-		strings.Join(limits, " and "))
+	return found("Buffer of "+strconv.Itoa(m.Sought.Value), "is the smallest K with %s", limits)
 }
 
-func modelQueueTables(m *analysis.Model) []table {
+func modelQueue(m *analysis.Model, s *modelSheet) {
+	if m.Sought != nil {
+		s.before = append(s.before, modelSoughtFinding(m))
+	}
+	if spill := m.Spill; spill != nil && spill.BufferPackets >= 0 {
+		s.before = append(s.before, found("Buffer of "+modelNumber(spill.BufferPackets),
+			"is the smallest n with P[N>n] ≤ %s; it gives %s", modelNumber(spill.Target), modelNumber(spill.PAbove)))
+	}
+	s.say(m.Kind, "%s", modelQueueSentence(m))
 	f, family := modelFormulasOf(m), modelFamily(m)
-	s := modelSheet{table{title: f.title, note: f.note}}
+	s.title, s.note = f.title, f.note
 	// A family leaves out the formula of what it does not show.
 	result := func(name, symbol, value, formula string) {
 		if !m.Stable && m.Transient == nil && formula != "" {
@@ -109,16 +100,15 @@ func modelQueueTables(m *analysis.Model) []table {
 	result("Mean wait", "W", modelSeconds(m.MeanWaitS), f.wait)
 	if !m.Stable && m.Transient == nil {
 		s.note = ""
-		return []table{s.table}
+		return
 	}
 	result("Standard deviations", "σ(N)", modelNumber(m.StdInSystem), f.stdInSystem)
 	result("", "σ(Nw)", modelNumber(m.StdWaiting), f.stdWaiting)
 	result("", "σ(T)", modelSeconds(m.StdDelayS), f.stdDelay)
 	result("", "σ(W)", modelSeconds(m.StdWaitS), f.stdWait)
-	for i, name := range []string{"Delay percentiles", "", ""} {
-		percent, delay := []int{50, 90, 99}[i], []float64{m.P50DelayS, m.P90DelayS, m.P99DelayS}[i]
-		result(name, fmt.Sprintf("T%d", percent), modelSeconds(delay), f.percentiles[i])
-	}
+	result("Delay percentiles", "T50", modelSeconds(m.P50DelayS), f.percentiles[0])
+	result("", "T90", modelSeconds(m.P90DelayS), f.percentiles[1])
+	result("", "T99", modelSeconds(m.P99DelayS), f.percentiles[2])
 	if family == kendall.Infinite {
 		s.add("Percentiles", "N50", modelNumber(m.P50InSystem), "the least n with P[N≤n] ≥ 0.5")
 		s.add("", "N90", modelNumber(m.P90InSystem), "the least n with P[N≤n] ≥ 0.9")
@@ -127,14 +117,11 @@ func modelQueueTables(m *analysis.Model) []table {
 	if t := m.Transient; t != nil && t.SteadyState.Stable {
 		s.add("In the long run", "N", modelNumber(t.SteadyState.MeanInSystem), "the steady state")
 	}
-	return []table{s.table, modelStatesTable(m, "N", "n", f.states)}
+	s.details = modelStatesTable(m, "N", "n", f.states)
 }
 
 // modelStatesTable is empty, and so not shown, for a model without states.
 func modelStatesTable(m *analysis.Model, count, value, formula string) table {
-	if len(m.States) == 0 {
-		return table{}
-	}
 	probability := func(relation string) string { return "P[" + count + relation + value + "]" }
 	t := table{title: formula, header: []string{value, probability("="), probability("≤"), probability(">")}}
 	for _, state := range m.States {

@@ -10,26 +10,22 @@ import (
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/kendall"
 	"github.com/traceq/traceq/queue/model"
-	"github.com/traceq/traceq/trace"
 )
 
-func modelQueueFigure(m *analysis.Model) (figure chart.Figure) {
+func modelQueueFigure(m *analysis.Model) chart.Figure {
 	switch family := modelFamily(m); {
 	case m.Transient != nil:
-		figure = modelTransientFigure(m)
+		return modelTransientFigure(m)
 	case family == kendall.Infinite:
-		figure = modelCountFigure(m, m.Distribution, "Active at once, n")
+		return modelCountFigure(m, m.Distribution, "Active at once, n")
 	case family == kendall.Sources:
-		figure = modelSourcesFigure(m)
+		return modelSourcesFigure(m)
 	case family == kendall.Buffered:
-		figure = modelBufferedFigure(m)
+		return modelBufferedFigure(m)
 	case family == kendall.Loss || m.Servers > 1:
-		figure = modelErlangFigure(m)
-	default:
-		figure = modelSingleServerFigure(m)
+		return modelErlangFigure(m)
 	}
-	figure.Title = m.Kind + ": " + modelQueueSentence(m)
-	return figure
+	return modelSingleServerFigure(m)
 }
 
 func modelSingleServerFigure(m *analysis.Model) chart.Figure {
@@ -70,23 +66,18 @@ func modelSpillPanel(m *analysis.Model) chart.Panel {
 	if m.Stable {
 		longest = max(m.BufferForSpill(panel.Y.Min), m.Servers+10)
 	}
-	for _, other := range []struct {
-		rho   float64
-		color chart.Color
-	}{{0.5, chart.Guide}, {0.9, chart.Another}} {
-		if q, err := model.MMc(other.rho*m.Servers, 1, int(m.Servers)); err == nil &&
-			math.Abs(other.rho-m.Utilization) > 1e-9 {
-			line := modelWholeLine("Spill at "+modelLoad(other.rho), other.color, 0, longest, q.PAbove)
+	for i, rho := range []float64{0.5, 0.9} {
+		if q, err := model.MMc(rho*m.Servers, 1, int(m.Servers)); err == nil && math.Abs(rho-m.Utilization) > 1e-9 {
+			line := modelWholeLine("Spill at "+modelLoad(rho), []chart.Color{chart.Guide, chart.Another}[i], 0, longest, q.PAbove)
 			line.Style = chart.Dotted
-			panel.Series = append(panel.Series, line)
+			panel.Add(line)
 		}
 	}
 	if m.Stable {
-		panel.Series = append(panel.Series, modelWholeLine("Spill at "+modelLoad(m.Utilization), chart.Loss, 0, longest,
-			m.PAbove))
+		panel.Add(modelWholeLine("Spill at "+modelLoad(m.Utilization), chart.Loss, 0, longest, m.PAbove))
 	}
 	if m.Spill != nil {
-		panel.Series = append(panel.Series, modelMark(m.Spill.BufferPackets, spill))
+		panel.Add(modelMark(m.Spill.BufferPackets, spill))
 	}
 	return panel
 }
@@ -100,10 +91,10 @@ func modelBufferedFigure(m *analysis.Model) chart.Figure {
 		panel := chart.Panel{X: modelLoadAxis, Y: y, Rules: []chart.Rule{{Vertical: true, At: 1}}}
 		for i, places := range []float64{m.Capacity, m.Capacity + room + 1, m.Servers + math.Floor(room/2)} {
 			color := []chart.Color{chart.Poisson, chart.Other, chart.Second}[i]
-			panel.Series = append(panel.Series, modelLine("K = "+modelNumber(places), color, max(2, 1.1*m.Utilization),
+			panel.Add(modelLine("K = "+modelNumber(places), color, max(2, 1.1*m.Utilization),
 				func(rho float64) float64 { return pick(solve(rho, int(places))) }))
 		}
-		panel.Series = append(panel.Series, modelMark(m.Utilization, pick(m.SteadyState)))
+		panel.Add(modelMark(m.Utilization, pick(m.SteadyState)))
 		return panel
 	}
 	overBuffer := chart.Panel{
@@ -117,10 +108,7 @@ func modelBufferedFigure(m *analysis.Model) chart.Figure {
 	return chart.Figure{
 		Caption: "A limited buffer stays stable past 100% load by dropping the excess. There a larger buffer only " +
 			"adds delay.",
-		Panels: []chart.Panel{
-			overLoad(chart.Axis{Label: "Loss", Unit: chart.Percent, FromZero: true}, modelLoss),
-			overLoad(modelDelayAxis, modelDelay), overBuffer,
-		},
+		Panels: []chart.Panel{overLoad(modelLossAxis, modelLoss), overLoad(modelDelayAxis, modelDelay), overBuffer},
 	}
 }
 
@@ -130,56 +118,43 @@ func modelErlangFigure(m *analysis.Model) chart.Figure {
 	counts := slices.Compact(slices.Sorted(slices.Values([]int{1, min(max(own/4, 1), largestCompared/10), own,
 		min(4*own, largestCompared)})))
 	panel := func(y chart.Axis, highest float64, f func(load float64, c int) float64) chart.Panel {
-		panel := chart.Panel{X: chart.Axis{Label: "Load for each server, a/c", Unit: chart.Percent, FromZero: true},
-			Y: y}
+		panel := chart.Panel{X: chart.Percent.FromZero("Load for each server, a/c"), Y: y}
 		for i, c := range counts {
 			color := []chart.Color{chart.Second, chart.Other, chart.Another, chart.Guide}[i]
 			if c == own {
 				color = chart.Poisson
 			}
-			panel.Series = append(panel.Series, modelLine("c = "+human.Count(c), color, highest,
+			panel.Add(modelLine("c = "+human.Count(c), color, highest,
 				func(rho float64) float64 { return f(rho*float64(c), c) }))
 		}
 		return panel
 	}
 	blocked := panel(modelChanceAxis("Share blocked, Erlang B", m.PBlock), max(1.5, 1.1*m.Utilization),
 		func(load float64, c int) float64 { return modelLoss(modelSolved(model.MMcK(load, 1, c, c))) })
-	waits := panel(chart.Axis{Label: "Share that waits, Erlang C", Unit: chart.Percent, FromZero: true}, 1,
+	waits := panel(chart.Percent.FromZero("Share that waits, Erlang C"), 1,
 		func(load float64, c int) float64 { return modelWaits(modelSolved(model.MMc(load, 1, c))) })
 	const caption = "Erlang B turns callers away, and Erlang C makes them wait. A larger group of servers can be " +
 		"loaded more for the same service."
 	if isLoss {
-		blocked.Series = append(blocked.Series, modelMark(m.Utilization, m.PBlock))
+		blocked.Add(modelMark(m.Utilization, m.PBlock))
 		return chart.Figure{Caption: caption, Panels: []chart.Panel{blocked, waits}}
 	}
 	s := m.ServiceTimeS
 	delay := panel(modelDelayAxis, modelHighestLoad(m.Utilization),
 		func(load float64, c int) float64 { return modelDelay(modelSolved(model.MMc(load/s, s, c))) })
-	waits.Series = append(waits.Series, modelMark(m.Utilization, m.PWait))
-	delay.Series = append(delay.Series, modelMark(m.Utilization, m.MeanDelayS))
+	waits.Add(modelMark(m.Utilization, m.PWait))
+	delay.Add(modelMark(m.Utilization, m.MeanDelayS))
 	return chart.Figure{Caption: caption, Panels: []chart.Panel{waits, blocked, delay, modelSpillPanel(m)}}
 }
 
 func modelSourcesFigure(m *analysis.Model) chart.Figure {
-	panel := func(y chart.Axis, pick func(model.SteadyState) float64) chart.Panel {
-		line := modelWholeLine("", chart.Poisson, 1, max(3*m.Sources, 10), func(sources int) float64 {
-			servers := min(m.Servers, float64(sources))
-			return pick(modelSolved(model.MMcKL(m.ArrivalRatePPS, m.ServiceTimeS, int(servers),
-				int(min(m.Capacity, float64(sources))), sources)))
-		})
-		return chart.Panel{
-			X: chart.Axis{Label: "Sources L", Unit: chart.Whole}, Y: y,
-			Series: []chart.Series{line, modelMark(m.Sources, pick(m.SteadyState))},
-		}
-	}
 	return chart.Figure{
 		Caption: "The servers and the buffer stay as given while sources are added. Once the servers are full, more " +
 			"sources add only delay or loss.",
-		Panels: []chart.Panel{
-			panel(modelRateAxis, func(q model.SteadyState) float64 { return q.ThroughputPPS }),
-			panel(modelDelayAxis, modelDelay),
-			panel(chart.Axis{Label: "Loss", Unit: chart.Percent, FromZero: true}, modelLoss),
-		},
+		Panels: modelGrowthPanels(m, "Sources L", m.Sources, max(3*m.Sources, 10), func(sources int) model.SteadyState {
+			servers, capacity := min(m.Servers, float64(sources)), min(m.Capacity, float64(sources))
+			return modelSolved(model.MMcKL(m.ArrivalRatePPS, m.ServiceTimeS, int(servers), int(capacity), sources))
+		}),
 	}
 }
 
@@ -201,20 +176,19 @@ func modelCountFigure(m *analysis.Model, d model.Distribution, label string) cha
 	}
 	return chart.Figure{
 		Caption: "The count has the Poisson distribution. Its spread is the square root of its mean.",
-		Panels: []chart.Panel{{X: x, Y: chart.Axis{Label: "Probability", FromZero: true},
-			Series: []chart.Series{exactly}}, above},
+		Panels:  []chart.Panel{{X: x, Y: chart.Plain.FromZero("Probability"), Series: []chart.Series{exactly}}, above},
 	}
 }
 
 func modelTransientFigure(m *analysis.Model) chart.Figure {
 	t := m.Transient
 	line := func(name string, color chart.Color, pick func(model.SteadyState) float64) chart.Series {
-		series := chart.Series{Name: name, Color: color}
+		series := chart.Line.Of(name, color, nil)
 		if t.TimeS == 0 {
 			series.Style = chart.Dots
 		}
 		for _, snapshot := range t.History {
-			series.Points = append(series.Points, trace.Point{X: snapshot.TimeS, Y: pick(snapshot.SteadyState)})
+			series.Add(snapshot.TimeS, pick(snapshot.SteadyState))
 		}
 		return series
 	}
@@ -225,10 +199,10 @@ func modelTransientFigure(m *analysis.Model) chart.Figure {
 	if t.SteadyState.Stable {
 		count.Rules = []chart.Rule{{At: t.SteadyState.MeanInSystem, Label: "steady state"}}
 	}
-	states := chart.Panel{X: x, Y: chart.Axis{Label: "Probability", FromZero: true}, Empty: empty}
+	states := chart.Panel{X: x, Y: chart.Plain.FromZero("Probability"), Empty: empty}
 	for i, n := range slices.Compact([]int{0, 1, int(min(2, m.Capacity)),
 		int(min(float64(max(t.Initial, 3)), m.Capacity))}) {
-		states.Series = append(states.Series, line(fmt.Sprintf("P[N=%d]", n), chart.Nth(i),
+		states.Add(line(fmt.Sprintf("P[N=%d]", n), chart.Nth(i),
 			func(q model.SteadyState) float64 { return q.PExactly(n) }))
 	}
 	return chart.Figure{

@@ -10,19 +10,15 @@ import (
 	"github.com/traceq/traceq/queue/model"
 )
 
-func modelSharingFindings(m *analysis.Model) []finding {
-	if !m.Stable {
-		return modelFinding("Sharing", "at %s there is no steady state, however the link is divided",
-			modelLoad(m.Utilization))
-	}
-	return modelFinding("Sharing", "at %s the mean delay is %s on one shared link and %s on %s",
+func modelSharing(m *analysis.Model, s *modelSheet) {
+	s.say("Sharing", "at %s the mean delay is %s on one shared link and %s on %s",
 		modelLoad(m.Utilization),
 		human.Seconds(m.Sharing.Shared.MeanDelayS), human.Seconds(m.Sharing.Dedicated.MeanDelayS),
 		human.Plural(m.Sharing.Sessions, "dedicated channel"))
-}
-
-func modelSharingTables(m *analysis.Model) []table {
-	var s modelSheet
+	if !m.Stable {
+		s.say("Sharing", "at %s there is no steady state, however the link is divided",
+			modelLoad(m.Utilization))
+	}
 	sharing := m.Sharing
 	s.add("Sessions", "m", strconv.Itoa(sharing.Sessions), "")
 	s.add("Arrival rate in all", "λ", modelRate(m.ArrivalRatePPS), "m × each session's")
@@ -42,37 +38,24 @@ func modelSharingTables(m *analysis.Model) []table {
 	design("one server, m times as fast", sharing.Shared, "s/(1−ρ)")
 	design("the same, with λ and the rate × "+modelNumber(sharing.Scale), sharing.Scaled,
 		"s/(1−ρ)/"+modelNumber(sharing.Scale))
-	return []table{s.table, designs}
+	s.details = designs
 }
 
 func modelSharingFigure(m *analysis.Model) chart.Figure {
-	sessions, s := m.Sharing.Sessions, m.ServiceTimeS
-	design := func(name string, color chart.Color, pick func(model.Sharing) model.SteadyState) chart.Series {
-		return modelLine(name, color, modelHighestLoad(m.Utilization), func(rho float64) float64 {
-			sharing, err := model.Share(sessions, rho/s/float64(sessions), s, 1)
-			return modelDelay(modelSolved(pick(sharing), err))
-		})
+	sessions, s, own := m.Sharing.Sessions, m.ServiceTimeS, m.Sharing
+	panel := chart.Panel{X: modelFullAxis, Y: chart.Seconds.Log("Mean delay T")}
+	for i, name := range []string{"Dedicated channels", "One queue for the channels", "One fast server, M/M/1"} {
+		color := []chart.Color{chart.Other, chart.Fitted, chart.Poisson}[i]
+		panel.Add(modelLine(name, color, modelHighestLoad(m.Utilization), func(rho float64) float64 {
+			at, err := model.Share(sessions, rho/s/float64(sessions), s, 1)
+			return modelDelay(modelSolved([]model.SteadyState{at.Dedicated, at.Pooled, at.Shared}[i], err))
+		}))
 	}
+	panel.Add(modelMark(m.Utilization, own.Dedicated.MeanDelayS, own.Pooled.MeanDelayS, own.Shared.MeanDelayS))
 	return chart.Figure{
 		Title: fmt.Sprintf("One shared link is %s× as quick as %s, at any load", human.Count(sessions),
 			human.Plural(sessions, "dedicated channel")),
 		Caption: "All three designs have the same capacity and traffic. One queue for the channels helps most at " +
 			"high load.",
-		Panels: []chart.Panel{{
-			X: modelFullAxis, Y: chart.Axis{Label: "Mean delay T", Unit: chart.Seconds, Log: true},
-			Series: []chart.Series{
-				design("Dedicated channels", chart.Other, func(s model.Sharing) model.SteadyState {
-					return s.Dedicated
-				}),
-				design("One queue for the channels", chart.Fitted, func(s model.Sharing) model.SteadyState {
-					return s.Pooled
-				}),
-				design("One fast server, M/M/1", chart.Poisson, func(s model.Sharing) model.SteadyState {
-					return s.Shared
-				}),
-				modelMark(m.Utilization, m.Sharing.Dedicated.MeanDelayS, m.Sharing.Pooled.MeanDelayS,
-					m.Sharing.Shared.MeanDelayS),
-			},
-		}},
-	}
+	}.With(panel)
 }

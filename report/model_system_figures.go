@@ -6,33 +6,15 @@ import (
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/chart"
 	"github.com/traceq/traceq/queue/model"
-	"github.com/traceq/traceq/trace"
 )
 
-func modelTitle(findings []finding) string { return findings[0].label + ": " + findings[0].text }
-
 func modelPoissonFigure(m *analysis.Model) chart.Figure {
-	figure := modelCountFigure(m, m.Poisson.Distribution, "Arrivals in the interval, k")
-	figure.Title = modelTitle(modelPoissonFindings(m))
-	return figure
+	return modelCountFigure(m, m.Poisson.Distribution, "Arrivals in the interval, k")
 }
 
 func modelNodeFigure(m *analysis.Model) chart.Figure {
-	panel := chart.Panel{X: chart.Axis{Label: "Delay", Unit: chart.Seconds, FromZero: true}}
-	bars := chart.Series{Color: chart.Poisson, Style: chart.Bars}
-	for i, part := range modelNodeParts(m) {
-		panel.Y.Categories = append(panel.Y.Categories, part.name)
-		bars.Points = append(bars.Points, trace.Point{X: part.seconds, Y: float64(i)})
-		if math.IsInf(part.seconds, 1) {
-			panel.Notes = append(panel.Notes, chart.Note{At: trace.Point{Y: float64(i)}, Text: "without bound",
-				Color: chart.Loss})
-		}
-	}
-	panel.Series = []chart.Series{bars}
-	return chart.Figure{
-		Title: modelTitle(modelNodeFindings(m)), Panels: []chart.Panel{panel},
-		Caption: "The four parts add up to the hop's delay. Only the queueing depends on the load.",
-	}
+	return chart.Figure{Caption: "The four parts add up to the hop's delay. Only the queueing depends on the load."}.
+		With(modelBars(chart.Seconds.FromZero("Delay"), modelNodeParts, modelNodeDelays(m)))
 }
 
 // modelPopulationPanels draws throughput and delay as the population grows past the knee.
@@ -44,28 +26,14 @@ func modelPopulationPanels(
 	if knee < mostBeyond*m.MeanInSystem {
 		highest = max(highest, math.Ceil(2*knee))
 	}
-	panel := func(y chart.Axis, pick func(model.SteadyState) float64) chart.Panel {
-		return chart.Panel{X: chart.Axis{Label: label, Unit: chart.Whole}, Y: y, Series: []chart.Series{
-			modelWholeLine("", chart.Poisson, 1, highest, func(n int) float64 { return pick(solve(n)) }),
-			modelMark(m.MeanInSystem, pick(m.SteadyState)),
-		}}
-	}
-	return []chart.Panel{panel(modelRateAxis, func(q model.SteadyState) float64 { return q.ThroughputPPS }),
-		panel(modelDelayAxis, modelDelay)}
+	return modelGrowthPanels(m, label, m.MeanInSystem, highest, solve)[:2] // nothing is lost
 }
 
 func modelWindowFigure(m *analysis.Model) chart.Figure {
-	orZero := func(seconds float64) float64 {
-		if math.IsNaN(seconds) {
-			return 0
-		}
-		return seconds
-	}
 	return chart.Figure{
-		Title:   modelTitle(modelWindowFindings(m)),
 		Caption: "A larger window raises the throughput until the link is full. Beyond that it adds only delay.",
 		Panels: modelPopulationPanels(m, "Window n (packets)", m.Window.FillingWindow, func(n int) model.SteadyState {
-			w, err := model.Window(n, orZero(m.Window.RoundTripS), orZero(m.ServiceTimeS))
+			w, err := model.Window(n, finiteOrZero(m.Window.RoundTripS), finiteOrZero(m.ServiceTimeS))
 			return modelSolved(model.SteadyState{ThroughputPPS: w.MaxThroughputPPS, MeanDelayS: w.FullLoadDelayS}, err)
 		}),
 	}
@@ -73,7 +41,6 @@ func modelWindowFigure(m *analysis.Model) chart.Figure {
 
 func modelClosedFigure(m *analysis.Model) chart.Figure {
 	return chart.Figure{
-		Title:   modelTitle(modelClosedFindings(m)),
 		Caption: "More customers raise the throughput until every server is busy. Beyond that they add only delay.",
 		Panels: modelPopulationPanels(m, "Customers N", m.Servers, func(n int) model.SteadyState {
 			return modelSolved(model.Closed(n, int(m.Servers), m.ServiceTimeS))
@@ -88,11 +55,10 @@ func modelPollingFigure(m *analysis.Model) chart.Figure {
 		return modelDelay(modelSolved(model.SteadyState{MeanDelayS: cycle.MeanCycleS}, err))
 	})
 	return chart.Figure{
-		Title: modelTitle(modelPollingFindings(m)),
 		Caption: "With no traffic a round takes only the switchover times. It grows without bound as the load nears " +
 			"100%.",
 		Panels: []chart.Panel{{
-			X: modelFullAxis, Y: chart.Axis{Label: "Mean cycle", Unit: chart.Seconds, FromZero: true},
+			X: modelFullAxis, Y: chart.Seconds.FromZero("Mean cycle"),
 			Series: []chart.Series{cycle, modelMark(m.Utilization, m.Polling.MeanCycleS)},
 		}},
 	}
@@ -114,13 +80,12 @@ func modelTimeshareFigure(m *analysis.Model) chart.Figure {
 		}}
 	}
 	return chart.Figure{
-		Title:   modelTitle(modelTimeshareFindings(m)),
 		Caption: "Any such system lies between the bounds. Past 1 + R/P terminals the computer is the limit.",
 		Panels: []chart.Panel{
 			panel(modelRateAxis,
 				func(b model.TimeshareBounds) float64 { return b.MinThroughputPPS },
 				func(b model.TimeshareBounds) float64 { return b.MaxThroughputPPS }),
-			panel(chart.Axis{Label: "Response time", Unit: chart.Seconds, FromZero: true},
+			panel(chart.Seconds.FromZero("Response time"),
 				func(b model.TimeshareBounds) float64 { return b.MinResponseS },
 				func(b model.TimeshareBounds) float64 { return b.MaxResponseS }),
 		},

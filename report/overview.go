@@ -40,9 +40,7 @@ func newOverview(r *analysis.Result, all []answer) *overview {
 	o.answer, o.tone = linkAnswer(r, all)
 	link := linkRows(r, all)
 	if queues := queueSubjects(r); len(queues) > 1 {
-		for _, q := range queues {
-			o.columns = append(o.columns, columnHead(q))
-		}
+		o.columns = mapped(queues, columnHead)
 	}
 	const every = math.MaxInt
 	for _, q := range []question{
@@ -65,12 +63,8 @@ func hasKey(key string) func(answer) bool { return func(a answer) bool { return 
 
 // rowsOf sets the directions' main findings of a section side by side, at most so many of each.
 func rowsOf(all []answer, key string, most int) (rows [][]finding) {
-	for _, a := range all {
-		if a.key != key {
-			continue
-		}
-		findings := mainFindings([]answer{a})
-		for i, f := range findings[:min(len(findings), most)] {
+	for _, a := range filtered(all, hasKey(key)) {
+		for i, f := range atMost(most, mainFindings(a)) {
 			if i == len(rows) {
 				rows = append(rows, nil)
 			}
@@ -86,24 +80,17 @@ func worstRows(all []answer) [][]finding {
 	if rows := rowsOf(all, timelineSection.key, math.MaxInt); rows != nil {
 		return rows
 	}
-	var rows [][]finding
-	for _, f := range all[slices.IndexFunc(all, hasKey(timelineSection.key))].findings {
-		rows = append(rows, []finding{f})
-	}
-	return rows
+	return slices.Collect(slices.Chunk(firstOf(all, hasKey(timelineSection.key)).findings, 1))
 }
 
 // linkRows are the verdicts, what to do, and what TCP measured beyond that.
 func linkRows(r *analysis.Result, all []answer) (rows [][]finding) {
 	var verdicts, actions, needed []finding
 	measured := false
-	for _, a := range all {
-		if a.key != adviceSection.key {
-			continue
-		}
+	for _, a := range filtered(all, hasKey(adviceSection.key)) {
 		j := a.Advice.Judgement
 		measured = measured || j != nil && j.Basis == size.Measured
-		for _, f := range mainFindings([]answer{a}) {
+		for _, f := range mainFindings(a) {
 			if f.during = a.during; !strings.HasPrefix(f.label, adviceLabel) {
 				verdicts = append(verdicts, f)
 			} else if actions = append(actions, f); j == nil || j.Verdict != size.Enough {
@@ -119,7 +106,7 @@ func linkRows(r *analysis.Result, all []answer) (rows [][]finding) {
 		rows = append(rows, rowsOf(all, summarySection.key, math.MaxInt)...)
 	}
 	if r.Trace != nil && r.Trace.Counts != nil {
-		rows = append(rows, []finding{{label: adviceLabel, text: "capture packets at the busiest time"}})
+		rows = append(rows, []finding{found(adviceLabel, "capture packets at the busiest time")})
 	}
 	if !measured && r.TCP != nil && (r.TCP.In.Reliable || r.TCP.Out.Reliable) {
 		rows = append(rows, rowsOf(all, tcpSection.key, math.MaxInt)...)
@@ -153,19 +140,11 @@ func (q question) withoutRepeats() question {
 
 // columnHead names a direction with its rate and load.
 func columnHead(q subject) string {
-	head := human.Capital(q.way)
-	if q = q.forSection(adviceSection.key); q.during != "" {
-		head += ", busy hour"
-	}
-	switch s := q.Summary; {
-	case s == nil || math.IsNaN(s.BitRate):
-		return head
-	case math.IsNaN(s.Utilization):
-		return head + ": " + human.BitRate(s.BitRate)
-	default:
-		return head + ": " + human.BitRate(s.BitRate) + ", " + human.Percent(s.Utilization) + " of " +
-			human.BitRate(s.LinkRate)
-	}
+	q = q.forSection(adviceSection.key)
+	s := withUnknowns(*q.Result).Summary
+	return human.Capital(q.way) + clause(q.during != "", ", busy hour") +
+		clause(!math.IsNaN(s.BitRate), ": "+human.BitRate(s.BitRate)) +
+		clause(!math.IsNaN(s.Utilization), ", "+human.Percent(s.Utilization)+" of "+human.BitRate(s.LinkRate))
 }
 
 var wayWords = map[string]string{split.In: " coming in", split.Out: " going out"}
@@ -190,10 +169,7 @@ func linkAnswer(r *analysis.Result, all []answer) (string, chart.Color) {
 	if i < 0 {
 		return "Cannot tell.", chart.Guide
 	}
-	a, where, when := all[i], wayWords[way], ""
-	if a.during != "" {
-		when = ", in the busy hour"
-	}
+	a, where, when := all[i], wayWords[way], clause(all[i].during != "", ", in the busy hour")
 	grounds := when + ". " + groundsOf(a)
 	switch {
 	case j.Verdict == size.Saturated:
@@ -227,10 +203,7 @@ func linkAnswer(r *analysis.Result, all []answer) (string, chart.Color) {
 // peakLoadWords give the load of the fullest interval of counts, or "" without a link rate.
 func peakLoadWords(all []answer) (words string) {
 	highest := 0.0
-	for _, a := range all {
-		if a.key != countsSection.key {
-			continue
-		}
+	for _, a := range filtered(all, hasKey(countsSection.key)) {
 		if peaks := knownPeaks(a.Summary); len(peaks) > 0 && peaks[0].BitRate/a.Summary.LinkRate > highest {
 			highest = peaks[0].BitRate / a.Summary.LinkRate
 			words = " The busiest fills " + human.Percent(highest) + " of the link" + wayWords[a.way] + "."
@@ -267,8 +240,6 @@ func groundsOf(a answer) string {
 	case j.Basis == size.TCPReplay && hasDoubt[warn.ReplayCheckOff](j):
 		doubt = "the model misses what this capture shows"
 	}
-	if doubt = cmp.Or(a.doubt(), doubt); doubt != "" {
-		grounds += "; but " + doubt
-	}
-	return grounds + "."
+	doubt = cmp.Or(a.doubt(), doubt)
+	return grounds + clause(doubt != "", "; but "+doubt) + "."
 }

@@ -56,8 +56,5 @@ func sideBySide(cells []string) string {
 			lines[i] += padding(lines[i], column*width) + margin + line
 		}
 	}
-	if lines == nil {
-		return ""
-	}
-	return strings.Join(lines, "\n") + "\n"
+	return clause(lines != nil, strings.Join(lines, "\n")+"\n")
 }

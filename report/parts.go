@@ -3,126 +3,244 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/traceq/traceq/analysis"
+	"github.com/traceq/traceq/fit"
+	"github.com/traceq/traceq/internal/chart"
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/split"
-	"github.com/traceq/traceq/measure/tcp"
+	"github.com/traceq/traceq/internal/warn"
+	"github.com/traceq/traceq/internal/write/sheetcsv"
+	"github.com/traceq/traceq/queue/size"
+	"github.com/traceq/traceq/selfsim"
+	"github.com/traceq/traceq/selfsim/tails"
 	"github.com/traceq/traceq/trace"
 )
 
-// A subject is what an answer is about: the whole trace, or one of the link's queues.
-type subject struct {
-	*analysis.Result
-	way    string // "in" or "out" if both are shown, else ""
-	suffix string // of its files' names; "" for the whole
-	during string // such as "the busy hour from 14:00:00 UTC", or "" for all the time
+var partsSection = section{
+	key:      "parts",
+	question: "How do the parts differ?",
+	whole:    true,
+	present:  func(r *analysis.Result) bool { return len(r.Parts) > 1 || len(r.Parts) == 1 && r.Queues() == nil },
+	findings: largestPart,
+	tables:   partsTables,
+	figures:  partsFigures,
+	csv:      partsCSV,
 }
 
-// queueSubjects returns the link's queues, if they answer in place of the whole.
-func queueSubjects(r *analysis.Result) (subjects []subject) {
-	queues := r.Queues()
-	for _, p := range queues {
-		s := subject{Result: new(p.Result), suffix: "-" + p.Name}
-		if len(queues) > 1 {
-			s.way = p.Name
-		} else if p.Name == split.All {
-			s.suffix = "-wire"
+// A measure is one number or word about a part.
+type measure struct {
+	header, key string     // in the table, and in the CSV
+	text, cell  string     // likewise
+	value       float64    // NaN for a word
+	drawn       chart.Unit // Plain if it has no panel
+}
+
+func (m measure) drawnIn(unit chart.Unit) measure {
+	m.drawn = unit
+	return m
+}
+
+func numberMeasure(header, key string, value float64, format func(float64) string) measure {
+	return measure{header: header, key: key, text: format(value), cell: sheetcsv.Number(value), value: value}
+}
+
+func wordMeasure[T ~string](header, key string, word T) measure {
+	return measure{header: header, key: key, text: string(word), cell: sheetcsv.Text(string(word)), value: math.NaN()}
+}
+
+// partMeasures are the same for every part, and unknown where it lacks the section.
+func partMeasures(r *analysis.Result, allBytes float64) []measure {
+	nan := math.NaN()
+	in, out, mean, p99, loss, buffer, flows := nan, nan, nan, nan, nan, nan, nan
+	if t := r.TCP; t != nil {
+		in, out = t.In.P99DelaySeconds, t.Out.P99DelaySeconds
+	}
+	if p := r.Replay; p != nil {
+		mean, p99, loss = p.MeanDelaySeconds, p.P99DelaySeconds, p.LossRatio
+	}
+	if r.Size != nil {
+		buffer = r.Size.BufferBytes
+	}
+	var gaps, bursts selfsim.Verdict
+	var family fit.Family
+	if r.Advice == nil { // a whole report's table has no room for these
+		if t := r.Tails; t != nil {
+			gaps, bursts = cmp.Or(t.Interarrival, new(tails.Tail)).Verdict, cmp.Or(t.BurstSize, new(tails.Tail)).Verdict
 		}
-		s.TCP = tcpOneWay(r.TCP, p.Name) // for the points on its delay figure
-		subjects = append(subjects, s)
+		if f := r.Fit; f != nil && f.Description != nil && len(f.Interarrival.Candidates) > 0 {
+			family = f.Interarrival.Candidates[0].Family
+		}
+		if r.Flows != nil && r.Flows.Count != nil {
+			flows = float64(*r.Flows.Count)
+		}
 	}
-	return subjects
+	return []measure{
+		numberMeasure("Packets", "packets", cmp.Or(float64(r.Trace.Packets), nan), wholeNumber), // counts of bytes have none
+		numberMeasure("Of bytes", "share_of_bytes", partBytes(r)/allBytes, human.Percent).drawnIn(chart.Percent),
+		numberMeasure("Bit rate", "bit_rate_bps", r.Summary.BitRate, human.BitRate),
+		numberMeasure("Load", "utilization", r.Summary.Utilization, human.Percent),
+		wordMeasure("Poisson?", "poisson", r.Poisson.Verdict),
+		numberMeasure("H", "h", r.Hurst.H, twoDecimals),
+		wordMeasure("Self-similar?", "hurst", r.Hurst.Verdict),
+		wordMeasure("Gaps' tail", "interarrival_tail", gaps),
+		wordMeasure("Bursts' tail", "burst_size_tail", bursts),
+		wordMeasure("Gaps fit best", "interarrival_fit", family),
+		numberMeasure("Flows", "flows", flows, wholeNumber),
+		numberMeasure("Measured p99 in", "tcp_in_p99_delay_s", in, human.Seconds).drawnIn(chart.Seconds),
+		numberMeasure("Measured p99 out", "tcp_out_p99_delay_s", out, human.Seconds),
+		numberMeasure("Mean delay", "mean_delay_s", mean, human.Seconds),
+		numberMeasure("p99 delay", "p99_delay_s", p99, human.Seconds).drawnIn(chart.Seconds),
+		numberMeasure("Loss", "loss_ratio", loss, human.Percent),
+		numberMeasure("Link needed", "link_needed_bps", linkNeeded(r), human.BitRate).drawnIn(chart.BitRate),
+		numberMeasure("Buffer needed", "buffer_needed_bytes", buffer, human.Bytes),
+		wordMeasure("Verdict", "verdict", judged(r).Verdict),
+		wordMeasure("Doubts", "doubts", partDoubts(r)),
+	}
 }
 
-func tcpOneWay(both *tcp.Result, way string) *tcp.Result {
-	if both == nil {
+// knownMeasures returns for each part those of which some part has a value.
+func knownMeasures(r *analysis.Result) [][]measure {
+	known, bytes := map[string]bool{}, allPartsBytes(r)
+	all := mapped(r.Parts, func(p analysis.Part) []measure { return partMeasures(withUnknowns(p.Result), bytes) })
+	for _, m := range slices.Concat(all...) {
+		known[m.key] = known[m.key] || isKnown(m.text)
+	}
+	return mapped(all, func(own []measure) []measure { return filtered(own, func(m measure) bool { return known[m.key] }) })
+}
+
+func allPartsBytes(r *analysis.Result) (bytes float64) {
+	for i := range r.Parts {
+		bytes += partBytes(&r.Parts[i].Result)
+	}
+	return bytes
+}
+
+func wholeNumber(n float64) string {
+	if math.IsNaN(n) {
+		return human.Unknown
+	}
+	return human.Count(int(n))
+}
+
+// linkNeeded is NaN where the capture cannot show it.
+func linkNeeded(r *analysis.Result) float64 {
+	switch {
+	case warn.Has[warn.Saturated](r.Warnings) || warn.Has[warn.AdviceCoarseClock](r.Warnings):
+		return math.NaN()
+	case r.Size != nil && r.Size.Sought != size.SoughtBuffer:
+		return r.Size.LinkRate
+	case r.Advice != nil && r.Advice.Levers != nil:
+		return r.Advice.Levers.LinkRate
+	case r.Advice != nil:
+		return r.Advice.LinkRate
+	}
+	return math.NaN()
+}
+
+// partDoubts returns the codes of the major warnings that are a part's own.
+func partDoubts(r *analysis.Result) string {
+	var codes []string
+	isVerdict := func(w trace.Warning) bool {
+		return warn.Is[warn.Saturated](w) && r.Verdict() != nil && r.Verdict().Verdict == size.Saturated
+	}
+	for _, w := range r.Warnings {
+		if _, major := warn.Rank(w); major && w.Section != "trace" && !isVerdict(w) && !slices.Contains(codes, w.Code) {
+			codes = append(codes, w.Code)
+		}
+	}
+	return strings.Join(codes, " ")
+}
+
+// partKind returns what one part is, such as "host" or "period".
+func partKind(r *analysis.Result) string {
+	by := r.Parts[0].By
+	if length, _ := split.Period(by); length > 0 {
+		return "period"
+	}
+	if by == split.VLAN || by == split.DSCP {
+		return strings.ToUpper(by)
+	}
+	return by
+}
+
+func partName(p analysis.Part) string {
+	return p.Name + clause(p.Merged > 1, " ("+human.Count(p.Merged)+")")
+}
+
+func largestPart(r *analysis.Result) []finding {
+	named, all := filtered(r.Parts, func(p analysis.Part) bool { return p.Merged == 0 }), allPartsBytes(r)
+	if r.Queues() != nil || len(named) == 0 || all == 0 {
 		return nil
 	}
-	one := *both
-	switch way {
-	case split.In:
-		one.Out = tcp.Direction{}
-	case split.Out:
-		one.In = tcp.Direction{}
-	}
-	return &one
+	largest := slices.MaxFunc(named, byBytes)
+	return []finding{found("By "+partKind(r), "%s is the largest, with %s of the bytes", largest.Name,
+		human.Percent(partBytes(&largest.Result)/all))}
 }
 
-// leadWay returns the direction that matters most: the one with a verdict
-// against it, or else with more bytes. It is "" without two.
-func leadWay(r *analysis.Result) string {
-	queues := r.Queues()
-	if len(queues) < 2 {
-		return ""
+func byBytes(a, b analysis.Part) int { return cmp.Compare(partBytes(&a.Result), partBytes(&b.Result)) }
+
+func partsTables(r *analysis.Result) []table {
+	measures := knownMeasures(r)
+	t := table{
+		title:  "By " + partKind(r),
+		header: append([]string{""}, mapped(measures[0], func(m measure) string { return m.header })...),
+		note: clause(r.Queues() == nil,
+			"Each part is taken alone, from its first packet to its last. --json has all its numbers and warnings."),
 	}
-	if j := r.Verdict(); j != nil && j.Direction != "" && failsLink(j) {
-		return j.Direction
+	for i, p := range r.Parts {
+		t.addCells(partName(p), mapped(measures[i], func(m measure) string { return m.text }))
 	}
-	return slices.MaxFunc(queues, func(a, b analysis.Part) int {
-		return cmp.Compare(partBytes(&a.Result), partBytes(&b.Result))
-	}).Name
+	return []table{t}
 }
 
-func partBytes(r *analysis.Result) float64 {
-	if r.Trace == nil || r.Trace.Bytes == nil {
-		return 0
+func partsCSV(r *analysis.Result) []csvFile {
+	measures, file := knownMeasures(r), csvFile{name: "parts.csv"}
+	file.add(csvTexts("name"), mapped(measures[0], func(m measure) string { return m.key }))
+	for i, p := range r.Parts {
+		file.add(csvTexts(p.Name), mapped(measures[i], func(m measure) string { return m.cell }))
 	}
-	return float64(*r.Trace.Bytes)
+	return []csvFile{file}
 }
 
-// inWay returns a heading or a label as that of one direction.
-func inWay(text, way string) string {
-	if way == "" || text == "" {
-		return text
-	}
-	return text + " (" + way + ")"
-}
-
-var (
-	sideEvidence = map[string]string{
-		"flags": "by the capture's direction flags", "packet-type": "by Linux's packet types",
-		"interfaces": "by the two interfaces", "mac-addresses": "by the two MAC addresses that frames pass between",
-		"addresses": "by two sets of addresses that talk across", "local": "by --local",
-	}
-	sideReasons = map[string]string{
-		"capturing-host": ", the capturing host", "private-addresses": ", which has the private addresses",
-		"opens-connections": ", which opens the connections",
-		"sent-first":        ", only because it sent first (if that is wrong, give --local)",
-	}
-)
-
-// partsFindings say how the parts were made.
-func partsFindings(r *analysis.Result) (findings []finding) {
-	if r.Trace == nil {
+func partsFigures(r *analysis.Result) []chart.Figure {
+	const mostBars = 24 // with legible names
+	if r.Queues() != nil {
 		return nil
 	}
-	if s := r.Trace.Sides; s != nil && (len(r.Parts) > 1 || r.Trace.Selection.Direction != "") {
-		findings = append(findings, finding{label: "Directions", text: fmt.Sprintf("%s; in is toward our side, %s%s",
-			cmp.Or(sideEvidence[s.Evidence], "by "+s.Evidence), s.Ours, sideReasons[s.Reason])})
+	figure := chart.Figure{Name: "parts", Title: "By " + partKind(r),
+		Caption: "Each part is taken alone, as if it had the link to itself. The table has the other numbers."}
+	if findings := largestPart(r); findings != nil {
+		figure.Title += ": " + findings[0].text
 	}
-	if changes := wireChanges(r); changes != nil {
-		findings = append(findings, finding{label: "Wire view",
-			text: human.List(changes, "and") + "; --view captured takes the packets as the file has them"})
+	parts, measures := atMost(mostBars, r.Parts), knownMeasures(r)
+	if len(parts) < len(r.Parts) {
+		figure.Title += fmt.Sprintf(" (the first %d of %s)", len(parts), human.Plural(len(r.Parts), "part"))
 	}
-	return findings
-}
-
-// wireChanges says how the queues' packets differ from the file's.
-func wireChanges(r *analysis.Result) (changes []string) {
-	queues, t := r.Queues(), r.Trace
-	if t.View != trace.Wire && (queues == nil || queues[0].Trace == nil || queues[0].Trace.View != trace.Wire) {
-		return nil
+	add := func(x chart.Axis, series chart.Series) {
+		if slices.ContainsFunc(series.Points, func(p trace.Point) bool { return p.X >= 0 }) {
+			figure = figure.With(chart.Panel{X: x, Y: chart.Axis{Categories: mapped(parts, partName)},
+				Series: []chart.Series{series}})
+		}
 	}
-	if t.Duplicates != nil && *t.Duplicates > 0 {
-		changes = append(changes, human.Plural(*t.Duplicates, "duplicate")+" left out")
+	for column, m := range measures[0] {
+		if m.drawn == chart.Plain {
+			continue
+		}
+		bars := chart.Bars.Of("", chart.Trace, nil)
+		for i := range parts {
+			bars.Add(measures[i][column].value, float64(i))
+		}
+		add(m.drawn.FromZero(m.header), bars)
 	}
-	if t.Segmented != nil && *t.Segmented > 0 {
-		changes = append(changes, human.Plural(*t.Segmented, "offloaded packet")+" cut into frames")
+	dots := chart.Dots.Of("", chart.Trace, nil)
+	for i, p := range parts {
+		h := withUnknowns(p.Result).Hurst
+		dots.Add(h.H, float64(i), h.CI95)
 	}
-	if changes == nil && len(queues) == 1 && partBytes(&queues[0].Result) != partBytes(r) {
-		changes = append(changes, "lengths have the link's own header and padding")
-	}
-	return changes
+	add(chart.Axis{Label: "H, with its 95% interval"}, dots)
+	return []chart.Figure{figure}
 }

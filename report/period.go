@@ -12,10 +12,12 @@ import (
 
 // PeriodLine writes a result of [analysis.Periods] as one row of a table, under
 // the table's header if it is the first period.
-func PeriodLine(w io.Writer, r *analysis.Result) error { return NewPeriodTable(w).Write(r) }
+func PeriodLine(w io.Writer, r *analysis.Result) error { return PeriodLines(w)(r) }
 
-// A PeriodTable is [PeriodLine] for many periods of one stream, and faster.
-type PeriodTable struct {
+// PeriodLines returns [PeriodLine] for many periods of one stream, and faster. Each row is one write to w.
+func PeriodLines(w io.Writer) func(*analysis.Result) error { return (&periodTable{out: w}).write }
+
+type periodTable struct {
 	out        io.Writer
 	line, from []byte
 	clock      clock
@@ -41,11 +43,7 @@ var periodColumns = [...]struct {
 	{"Length", 8, human.Bytes}, {"Gap SCV", 8, human.Number}, {"Load", 7, human.Percent},
 }
 
-// NewPeriodTable returns a table that writes each row to w in one call.
-func NewPeriodTable(w io.Writer) *PeriodTable { return &PeriodTable{out: w} }
-
-// Write writes one period's row.
-func (t *PeriodTable) Write(r *analysis.Result) error {
+func (t *periodTable) write(r *analysis.Result) error {
 	if r == nil || r.Period == nil || r.Summary == nil || r.Trace == nil {
 		return errNoResult
 	}
@@ -73,7 +71,7 @@ func (t *PeriodTable) Write(r *analysis.Result) error {
 }
 
 // begin settles how times are written, and adds the header above the first period.
-func (t *PeriodTable) begin(r *analysis.Result) {
+func (t *periodTable) begin(r *analysis.Result) {
 	t.clock = inputClock(r)
 	t.clock.Dates = false
 	start, length := int64(math.Round(r.Trace.OffsetSeconds*1e9)), int64(math.Round(r.Period.DurationSeconds*1e9))
@@ -99,7 +97,7 @@ func (t *PeriodTable) begin(r *analysis.Result) {
 	t.line = append(t.line, '\n')
 }
 
-func (t *PeriodTable) cell(column int, x float64) string {
+func (t *periodTable) cell(column int, x float64) string {
 	const mostRemembered = 1 << 14
 	text, ok := t.cells[column][math.Float64bits(x)]
 	if !ok {

@@ -18,7 +18,7 @@ func BenchmarkPeriods(b *testing.B) {
 	for b.Loop() {
 		periods := analysis.Periods{
 			Length: 500 * time.Microsecond, Options: analysis.Options{ShownOnly: true},
-			Emit: NewPeriodTable(io.Discard).Write,
+			Emit: PeriodLines(io.Discard),
 		}
 		if err := periods.Add(b.Context(), packets); err != nil {
 			b.Fatal(err)

@@ -10,6 +10,7 @@ import (
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/fit"
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/trace"
 )
 
 var poissonSection = section{
@@ -22,10 +23,7 @@ var poissonSection = section{
 }
 
 func poissonTest(p *analysis.Poisson, name fit.Assumption) fit.Test {
-	if i := slices.IndexFunc(p.Tests, func(t fit.Test) bool { return t.Name == name }); i >= 0 {
-		return p.Tests[i]
-	}
-	return fit.Test{}
+	return firstOf(p.Tests, func(t fit.Test) bool { return t.Name == name })
 }
 
 func poissonFindings(r *analysis.Result) []finding {
@@ -47,14 +45,11 @@ func poissonFindings(r *analysis.Result) []finding {
 	switch lengths := poissonTest(p, fit.ExponentialLengths); {
 	case lengths.Pass == nil:
 	case poissonTest(p, fit.IndependentLengths).Failed() || poissonTest(p, fit.LengthsIndependentOfGaps).Failed():
-		findings = append(findings, finding{label: "Lengths",
-			text: "depend on each other or on the gaps, which neither M/M/1 nor M/G/1 allows", minor: true})
+		findings = append(findings, aside("Lengths", "depend on each other or on the gaps, which neither M/M/1 nor M/G/1 allows"))
 	case lengths.Failed():
-		findings = append(findings, finding{label: "Lengths",
-			text: "are not exponential, as M/M/1 needs; M/G/1 allows for that", minor: true})
+		findings = append(findings, aside("Lengths", "are not exponential, as M/M/1 needs; M/G/1 allows for that"))
 	default:
-		findings = append(findings, finding{label: "Lengths",
-			text: "are consistent with M/M/1's: exponential and independent", minor: true})
+		findings = append(findings, aside("Lengths", "are consistent with M/M/1's: exponential and independent"))
 	}
 	return findings
 }
@@ -63,21 +58,23 @@ func poissonVerdict(p *analysis.Poisson, c clock) finding {
 	switch p.Verdict {
 	case fit.Poisson:
 		if poissonTest(p, fit.ExponentialGaps).Pass == nil {
-			return finding{label: "Poisson",
-				text: "counts vary as Poisson's do and the rate is steady; the clock is too coarse to judge single gaps"}
+			return found("Poisson", "counts vary as Poisson's do and the rate is steady; the clock is too coarse to judge single gaps")
 		}
-		return finding{label: "Poisson",
-			text: "gaps are exponential and independent, counts vary as Poisson's do, and the rate is steady"}
+		return found("Poisson", "gaps are exponential and independent, counts vary as Poisson's do, and the rate is steady")
 	case fit.NearlyPoisson:
 		fault := "not exponential, as when a link spaces packets out"
 		if !poissonTest(p, fit.ExponentialGaps).Failed() {
-			fault = "correlated (r = " + human.Fixed(poissonTest(p, fit.IndependentGaps).Effect, 2) + ")"
+			fault = "correlated (r = " + twoDecimals(poissonTest(p, fit.IndependentGaps).Effect) + ")"
 		}
 		return finding{label: "Nearly Poisson", text: "counts vary as Poisson's do, but single gaps are " + fault}
 	case fit.NotPoisson:
 		return finding{label: "Not Poisson", text: poissonFault(p, c)}
 	}
-	return finding{label: "Poisson unknown", text: "the trace is too short for a verdict"}
+	return found("Poisson unknown", "the trace is too short for a verdict")
+}
+
+func failedCounts(p *analysis.Poisson) []fit.Test {
+	return filtered(p.Tests, func(t fit.Test) bool { return t.Name == fit.PoissonCounts && t.Failed() })
 }
 
 // poissonFault describes the failed count that is furthest from Poisson's.
@@ -85,9 +82,7 @@ func poissonFault(p *analysis.Poisson, c clock) string {
 	if len(p.Holes) > 0 {
 		return poissonHoleWords(p.Holes, c)
 	}
-	failed := slices.DeleteFunc(slices.Clone(p.Tests), func(t fit.Test) bool {
-		return t.Name != fit.PoissonCounts || !t.Failed()
-	})
+	failed := failedCounts(p)
 	if len(failed) == 0 {
 		return "the rate varies by " + human.Percent(poissonTest(p, fit.SteadyRate).Effect) +
 			" more than chance over the trace"
@@ -110,22 +105,16 @@ func poissonFault(p *analysis.Poisson, c clock) string {
 
 func poissonScales(p *analysis.Poisson) finding {
 	if len(p.FairScales) == 0 {
-		return finding{label: "No fair scale",
-			text: fmt.Sprintf("Poisson suits no tenfold range of windows from %s to %s",
-				human.Seconds(p.Dispersion[0].WindowSeconds),
-				human.Seconds(p.Dispersion[len(p.Dispersion)-1].WindowSeconds)), minor: true}
+		return aside("No fair scale", "Poisson suits no tenfold range of windows %s",
+			fromTo(p.Dispersion[0].WindowSeconds, p.Dispersion[len(p.Dispersion)-1].WindowSeconds))
 	}
-	var ranges []string
-	for _, scales := range p.FairScales {
-		ranges = append(ranges, fmt.Sprintf("from %s to %s", human.Seconds(scales.Low), human.Seconds(scales.High)))
-	}
-	return finding{label: "Fair scales", text: "Poisson is a fair model of counts in windows " +
-		strings.Join(ranges, " and "), minor: true}
+	ranges := mapped(p.FairScales, func(scales trace.Interval) string { return fromTo(scales.Low, scales.High) })
+	return aside("Fair scales", "Poisson is a fair model of counts in windows %s", strings.Join(ranges, " and "))
 }
 
 // poissonWords name an assumption, and give its effect beside the limit.
 func poissonWords(t fit.Test) (assumption, effect, limit string) {
-	distance, correlation := "distance "+human.Fixed(t.Effect, 3), "correlation "+human.Fixed(t.Effect, 3)
+	distance, correlation := "distance "+threeDecimals(t.Effect), "correlation "+threeDecimals(t.Effect)
 	plain := human.Number(t.Limit)
 	switch t.Name {
 	case fit.ExponentialGaps:
@@ -133,9 +122,7 @@ func poissonWords(t fit.Test) (assumption, effect, limit string) {
 	case fit.IndependentGaps:
 		return "Independent gaps", correlation, "±" + plain
 	case fit.PoissonCounts:
-		if assumption = "Poisson counts"; t.WindowSeconds > 0 {
-			assumption += " in " + human.Seconds(t.WindowSeconds)
-		}
+		assumption = "Poisson counts" + clause(t.WindowSeconds > 0, " in "+human.Seconds(t.WindowSeconds))
 		return assumption, "dispersion " + human.Number(t.Statistic), "1 ± " + plain
 	case fit.SteadyRate:
 		return "Steady rate", "varies by " + human.Percent(t.Effect), human.Percent(t.Limit)
@@ -156,7 +143,7 @@ func poissonTables(r *analysis.Result) []table {
 	}
 	for _, test := range r.Poisson.Tests {
 		assumption, effect, limit := poissonWords(test)
-		holds, p := "yes", human.Fixed(test.PValue, 3)
+		holds, p := "yes", threeDecimals(test.PValue)
 		if test.PValue < 0.001 {
 			p = "<0.001"
 		}

@@ -6,7 +6,6 @@ import (
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/fit"
 	"github.com/traceq/traceq/internal/chart"
-	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -22,13 +21,12 @@ func poissonFigures(r *analysis.Result) []chart.Figure {
 }
 
 func poissonDispersionPanel(p *analysis.Poisson) chart.Panel {
-	data := chart.Series{Name: "Trace", Color: chart.Trace, Style: chart.LineDots}
-	poisson := chart.Series{Name: "Poisson", Color: chart.Poisson, Style: chart.Dashed}
-	y := chart.Axis{Label: "Variance / mean of counts", Log: true}
+	data := chart.LineDots.Of("Trace", chart.Trace, nil)
+	poisson := chart.Dashed.Of("Poisson", chart.Poisson, nil)
+	y := chart.Plain.Log("Variance / mean of counts")
 	for _, d := range p.Dispersion {
-		data.Points = append(data.Points, trace.Point{X: d.WindowSeconds, Y: d.Index})
-		poisson.Points, poisson.Ranges = append(poisson.Points, trace.Point{X: d.WindowSeconds, Y: 1}),
-			append(poisson.Ranges, d.Poisson95)
+		data.Add(d.WindowSeconds, d.Index)
+		poisson.Add(d.WindowSeconds, 1, d.Poisson95)
 		y.Log = y.Log && d.Index > 0 // clockwork has none at all
 	}
 	if y.Log = y.Log && p.Verdict == fit.NotPoisson; !y.Log {
@@ -36,7 +34,7 @@ func poissonDispersionPanel(p *analysis.Poisson) chart.Panel {
 	}
 	return chart.Panel{
 		Title: "Index of dispersion, with Poisson's 95% band",
-		X:     chart.Axis{Label: "Window", Unit: chart.Seconds, Log: true}, Y: y,
+		X:     chart.Seconds.Log("Window"), Y: y,
 		Series: []chart.Series{poisson, data}, Empty: "The trace is too short to be cut into 30 windows.",
 	}
 }
@@ -44,22 +42,15 @@ func poissonDispersionPanel(p *analysis.Poisson) chart.Panel {
 func poissonQQPanel(p *analysis.Poisson) chart.Panel {
 	panel := chart.Panel{
 		Title: "Q–Q plot of the gaps",
-		X:     chart.Axis{Label: "Exponential gap", Unit: chart.Seconds, Log: true},
-		Y:     chart.Axis{Label: "The trace's gap", Unit: chart.Seconds, Log: true},
+		X:     chart.Seconds.Log("Exponential gap"),
+		Y:     chart.Seconds.Log("The trace's gap"),
 		Empty: "There is no gap above zero.",
 	}
 	if test := poissonTest(p, fit.ExponentialGaps); test.Pass != nil {
-		panel.Title = fmt.Sprintf("Q–Q plot of the gaps: distance %s", human.Fixed(test.Effect, 3))
+		panel.Title = fmt.Sprintf("Q–Q plot of the gaps: distance %s", threeDecimals(test.Effect))
 	}
-	var shown, diagonal []trace.Point
-	for _, q := range p.GapQQ {
-		if q.X > 0 && q.Y > 0 {
-			shown, diagonal = append(shown, q), append(diagonal, trace.Point{X: q.X, Y: q.X})
-		}
-	}
-	panel.Series = []chart.Series{
-		{Name: "Poisson", Color: chart.Poisson, Style: chart.Dashed, Points: diagonal},
-		{Name: "Trace", Color: chart.Trace, Style: chart.Dots, Points: shown},
-	}
+	shown := filtered(p.GapQQ, func(q trace.Point) bool { return q.X > 0 && q.Y > 0 })
+	diagonal := chart.Points(shown, func(q trace.Point) (x, y float64) { return q.X, q.X })
+	panel.Add(chart.Dashed.Of("Poisson", chart.Poisson, diagonal), chart.Dots.Of("Trace", chart.Trace, shown))
 	return panel
 }

@@ -14,12 +14,10 @@ func poissonWithinHolds(p *analysis.Poisson) bool {
 
 func poissonWithinFindings(p *analysis.Poisson) (findings []finding) {
 	if p.Within != nil {
-		findings = append(findings, finding{label: "Within windows",
-			text: "packets are " + poissonWithinWords(p.Within)})
+		findings = append(findings, found("Within windows", "packets are %s", poissonWithinWords(p.Within)))
 	}
 	if c := p.Connections; c != nil && c.Within != nil {
-		findings = append(findings, finding{label: "Connections",
-			text: "their starts are " + poissonWithinWords(c.Within)})
+		findings = append(findings, found("Connections", "their starts are %s", poissonWithinWords(c.Within)))
 	}
 	return findings
 }
@@ -63,11 +61,8 @@ func poissonWithinTables(p *analysis.Poisson) []table {
 			"Poisson holds if at least 80% pass and chance explains the others.",
 	}
 	add := func(name string, w *fit.Within) {
-		row := []string{name}
-		for _, n := range []int{w.Windows, w.Passed, w.FailedGaps, w.FailedIndependence, w.FailedCounts, w.Untested} {
-			row = append(row, human.Count(n))
-		}
-		t.rows = append(t.rows, row)
+		counts := []int{w.Windows, w.Passed, w.FailedGaps, w.FailedIndependence, w.FailedCounts, w.Untested}
+		t.addCells(name, mapped(counts, human.Count))
 	}
 	add("Packets", p.Within)
 	if c := p.Connections; c != nil && c.Within != nil {

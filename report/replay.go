@@ -26,36 +26,31 @@ var replaySection = section{
 func replayFindings(r *analysis.Result) []finding {
 	p := r.Replay
 	if p.DeliveredPackets == 0 {
-		return []finding{{label: "All lost", text: "no packet got through " + replayLinkInWords(p.Link)}}
+		return []finding{found("All lost", "no packet got through %s", replayLinkInWords(p.Link))}
 	}
-	findings := append([]finding{replayDelayFinding(r)}, transferFinding(p)...)
-	if p.LostPackets > 0 {
-		findings = append(findings, finding{label: "Loss " + human.Percent(p.LossRatio), minor: true,
-			text: fmt.Sprintf("%s of %s dropped", human.Count(p.LostPackets),
-				human.Plural(p.LostPackets+p.DeliveredPackets, "packet"))})
-	} else if p.Link.PoliceBytes > 0 {
-		findings = append(findings, finding{label: "No loss", minor: true, text: "the bucket always had enough tokens"})
-	} else {
-		findings = append(findings, finding{label: "No loss", minor: true,
-			text: "the buffer held at most " + human.Bytes(float64(p.MaxBacklogBytes))})
+	return slices.Concat([]finding{replayDelayFinding(r)}, transferFinding(p), []finding{replayLossFinding(p)},
+		checkFinding(p.Check), replayFormulaFinding(r), replayClassFinding(p), replaySharingFinding(p))
+}
+
+func replayLossFinding(p *analysis.Replay) finding {
+	switch {
+	case p.LostPackets > 0:
+		return aside("Loss "+human.Percent(p.LossRatio), "%s of %s dropped", human.Count(p.LostPackets),
+			human.Plural(p.LostPackets+p.DeliveredPackets, "packet"))
+	case p.Link.PoliceBytes > 0:
+		return aside("No loss", "the bucket always had enough tokens")
 	}
-	return slices.Concat(findings, checkFinding(p), replayFormulaFinding(r), replayClassFinding(p), replaySharingFinding(p))
+	return aside("No loss", "the buffer held at most %s", human.Bytes(float64(p.MaxBacklogBytes)))
 }
 
 func replayDelayFinding(r *analysis.Result) finding {
 	p := r.Replay
+	mean, worst := human.Seconds(p.MeanDelaySeconds), human.Seconds(p.MaxDelaySeconds)
 	if warn.Has[warn.ReplayOverloaded](r.Warnings) {
-		return finding{label: "Overloaded",
-			text: fmt.Sprintf("delay grows with the trace's length: here it averages %s and reaches %s",
-				human.Seconds(p.MeanDelaySeconds), human.Seconds(p.MaxDelaySeconds))}
+		return found("Overloaded", "delay grows with the trace's length: here it averages %s and reaches %s", mean, worst)
 	}
-	where := "on " + replayRates(p)
-	if !math.IsNaN(p.Utilization) {
-		where += " at " + human.Percent(p.Utilization) + " load"
-	}
-	return finding{label: "Delay " + human.Seconds(p.MeanDelaySeconds),
-		text: fmt.Sprintf("on average, replayed %s; p99 %s, at worst %s",
-			where, human.Seconds(p.P99DelaySeconds), human.Seconds(p.MaxDelaySeconds))}
+	return found("Delay "+mean, "on average, replayed on %s%s; p99 %s, at worst %s", replayRates(p),
+		clause(!math.IsNaN(p.Utilization), " at "+human.Percent(p.Utilization)+" load"), human.Seconds(p.P99DelaySeconds), worst)
 }
 
 // A replayFormula is one row of predictions. Loss is NaN where the formula has
@@ -69,10 +64,7 @@ type replayFormula struct {
 // replayMatch returns the formula that describes the replayed link, if one does.
 func replayMatch(r *analysis.Result) (replayFormula, bool) {
 	m, link, none := r.Models, r.Replay.Link, math.NaN()
-	perChannel := ""
-	if link.Split > 1 {
-		perChannel = " on each channel"
-	}
+	perChannel := clause(link.Split > 1, " on each channel")
 	switch {
 	case m == nil:
 		return replayFormula{}, false
@@ -95,7 +87,7 @@ func replayMatch(r *analysis.Result) (replayFormula, bool) {
 func replayFormulaFinding(r *analysis.Result) []finding {
 	p := r.Replay
 	f, ok := replayMatch(r)
-	if !ok || !(f.MeanDelaySeconds > 0) || math.IsInf(f.MeanDelaySeconds, 0) {
+	if !ok || !givesDelay(f.MeanDelaySeconds) {
 		return nil
 	}
 	text := "it predicts a mean of " + human.Seconds(f.MeanDelaySeconds)
@@ -157,11 +149,7 @@ func replaySharingFinding(p *analysis.Replay) []finding {
 	if !(divided.MeanDelaySeconds > 0 && whole.MeanDelaySeconds > 0) {
 		return nil
 	}
-	return []finding{{label: "Multiplexing", minor: true,
-		text: fmt.Sprintf("one link at the whole rate gives %s; %s give %s, %s",
-			human.Seconds(whole.MeanDelaySeconds), replayArrangementName(p, divided),
-			human.Seconds(divided.MeanDelaySeconds),
-			replayTimes(divided.MeanDelaySeconds/whole.MeanDelaySeconds))}}
+	return []finding{aside("Multiplexing", "one link at the whole rate gives %s; %s give %s, %s", human.Seconds(whole.MeanDelaySeconds), replayArrangementName(p, divided), human.Seconds(divided.MeanDelaySeconds), replayTimes(divided.MeanDelaySeconds/whole.MeanDelaySeconds))}
 }
 
 func replayArrangementName(p *analysis.Replay, a analysis.Arrangement) string {
@@ -185,9 +173,7 @@ func replayLinkInWords(link replay.Link) string {
 	case len(link.Tandem) > 0:
 		words += " and " + human.Plural(len(link.Tandem), "more link")
 	}
-	if link.TokenBucketBytes > 0 {
-		words += ", token bucket of " + human.Bytes(float64(link.TokenBucketBytes))
-	}
+	words += clause(link.TokenBucketBytes > 0, ", token bucket of "+human.Bytes(float64(link.TokenBucketBytes)))
 	switch {
 	case link.PoliceBytes > 0:
 		return words + ", policed with a bucket of " + human.Bytes(float64(link.PoliceBytes))

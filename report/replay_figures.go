@@ -26,17 +26,15 @@ func replayFigures(r *analysis.Result) []chart.Figure {
 }
 
 func replayLittleFigure(s analysis.Stretch, times clock) chart.Figure {
-	count := func(of func(analysis.StretchStep) int) []trace.Point {
-		points := []trace.Point{{}}
-		for _, step := range s.Steps {
-			points = append(points, trace.Point{X: step.Seconds, Y: float64(of(step))})
-		}
-		return points
-	}
-	departed := count(func(c analysis.StretchStep) int { return c.Departed })
-	between := []trace.Interval{{}}
+	// Each count starts from 0.
+	arrived, departed, blocked, held := chart.Point(0, 0), chart.Point(0, 0), chart.Point(0, 0), chart.Point(0, 0)
+	between := chart.StepsBand.Of("", chart.Second, nil)
+	between.Add(0, 0, trace.Interval{})
 	for _, c := range s.Steps {
-		between = append(between, trace.Interval{Low: float64(c.Departed), High: float64(c.Arrived - c.Dropped)})
+		at := func(count int) trace.Point { return trace.Point{X: c.Seconds, Y: float64(count)} }
+		arrived, departed = append(arrived, at(c.Arrived)), append(departed, at(c.Departed))
+		blocked, held = append(blocked, at(c.Dropped)), append(held, at(c.Arrived-c.Departed-c.Dropped))
+		between.Add(c.Seconds, float64(c.Departed), trace.Interval{Low: float64(c.Departed), High: float64(c.Arrived - c.Dropped)})
 	}
 	x := chart.Axis{Label: "Time after " + times.at(s.StartSeconds), Unit: chart.Seconds}
 	return chart.Figure{
@@ -46,107 +44,54 @@ func replayLittleFigure(s analysis.Stretch, times clock) chart.Figure {
 		Caption: "A short stretch of the trace is replayed alone, from an empty link until it is empty again. " +
 			"The shaded area is N × duration when summed upright, and packets × T when summed sideways, so N = λT.",
 		Panels: []chart.Panel{{
-			X: x, Y: chart.Axis{Label: "Packets so far", Unit: chart.Whole, FromZero: true},
+			X: x, Y: chart.Whole.FromZero("Packets so far"),
 			Series: []chart.Series{
-				{Color: chart.Second, Style: chart.StepsBand, Points: departed, Ranges: between},
-				{Name: "Arrivals A(t)", Color: chart.Trace, Style: chart.Steps,
-					Points: count(func(c analysis.StretchStep) int { return c.Arrived })},
-				{Name: "Departures D(t)", Color: chart.Measured, Style: chart.Steps, Points: departed},
-				{Name: "Blocked B(t)", Color: chart.Loss, Style: chart.Steps,
-					Points: count(func(c analysis.StretchStep) int { return c.Dropped })},
+				between, chart.Steps.Of("Arrivals A(t)", chart.Trace, arrived),
+				chart.Steps.Of("Departures D(t)", chart.Measured, departed), chart.Steps.Of("Blocked B(t)", chart.Loss, blocked),
 			},
 		}, {
-			X: x, Y: chart.Axis{Label: "Packets in the system", Unit: chart.Whole, FromZero: true},
-			Series: []chart.Series{{Name: "N(t) = A − D − B", Color: chart.Second, Style: chart.Area,
-				Points: count(func(c analysis.StretchStep) int { return c.Arrived - c.Departed - c.Dropped })}},
+			X: x, Y: chart.Whole.FromZero("Packets in the system"),
+			Series: []chart.Series{chart.Area.Of("N(t) = A − D − B", chart.Second, held)},
 		}},
 	}
 }
 
 func replayTimelineFigure(r *analysis.Result) chart.Figure {
-	p := r.Replay
-	var means, peaks, drops []trace.Point
-	for _, m := range p.Plots.Timeline {
-		means = append(means, trace.Point{X: m.AtSeconds, Y: m.MeanDelaySeconds})
-		peaks = append(peaks, trace.Point{X: m.AtSeconds, Y: m.MaxDelaySeconds})
-		if m.LostPackets > 0 {
-			drops = append(drops, trace.Point{X: m.AtSeconds, Y: m.MaxDelaySeconds})
-			if m.DeliveredPackets == 0 {
-				drops[len(drops)-1].Y = 0
-			}
-		}
-	}
-	// A line needs neighbours, which a sparse trace does not give.
-	style, gaps := chart.Thin, 0
-	for _, point := range means {
-		if math.IsNaN(point.Y) {
-			gaps++
-		}
-	}
-	if gaps > len(means)/20 || len(means) == 1 {
-		style = chart.Dots
-	}
-	panel := chart.Panel{
-		X: traceClock(r).axis("Time from the start"),
-		Y: chart.Axis{Label: "Delay", Unit: chart.Seconds, FromZero: true},
-		Series: []chart.Series{
-			{Name: "Longest", Color: chart.Second, Style: style, Points: peaks},
-			{Name: "Mean", Color: chart.Trace, Style: style, Points: means},
-		},
-		Empty: replayNothingDelivered,
-	}
-	title := "No packet was delivered"
-	if p.DeliveredPackets > 0 {
-		title = fmt.Sprintf("Delay averages %s, and peaks at %s after %s",
-			human.Seconds(p.MeanDelaySeconds), human.Seconds(p.MaxDelaySeconds), traceClock(r).at(p.WorstAtSeconds))
-		if f, _ := replayMatch(r); f.MeanDelaySeconds > 0 && !math.IsInf(f.MeanDelaySeconds, 0) {
-			ends := []trace.Point{{X: 0, Y: f.MeanDelaySeconds}, {X: r.Trace.DurationSeconds, Y: f.MeanDelaySeconds}}
-			panel.Series = append(panel.Series,
-				chart.Series{Name: f.name + "'s mean", Color: chart.Poisson, Style: chart.Dashed, Points: ends})
-		}
-		if len(drops) > 0 {
-			panel.Series = append(panel.Series,
-				chart.Series{Name: "Drops", Color: chart.Loss, Style: chart.Crosses, Points: drops})
-		}
-	}
-	return chart.Figure{Name: "delay-over-time", Title: title, Panels: []chart.Panel{panel},
+	p, c := r.Replay, traceClock(r)
+	figure := chart.Figure{Name: "delay-over-time", Title: "No packet was delivered",
 		Caption: "Each point holds the packets that arrived in one 400th of the trace. " +
 			"Tall, narrow peaks mean that a few bursts make most of the delay."}
+	if p.DeliveredPackets == 0 {
+		return figure.Lacking(replayNothingDelivered)
+	}
+	figure.Title = fmt.Sprintf("Delay averages %s, and peaks at %s after %s",
+		human.Seconds(p.MeanDelaySeconds), human.Seconds(p.MaxDelaySeconds), c.at(p.WorstAtSeconds))
+	var windows []delayWindow
+	for _, w := range p.Plots.Timeline {
+		windows = append(windows, delayWindow{w.AtSeconds, w.MeanDelaySeconds, w.MaxDelaySeconds, w.LostPackets})
+	}
+	f, _ := replayMatch(r)
+	formula := formulaMean(f.name, 0, r.Trace.DurationSeconds, f.MeanDelaySeconds)
+	return figure.With(chart.Panel{X: c.axis("Time from the start"), Y: chart.Seconds.FromZero("Delay"),
+		Series: delayOverTime(windows, chart.Trace, chart.Second, formula), Empty: replayNothingDelivered})
 }
 
 func replayTailFigure(p *analysis.Replay) chart.Figure {
-	title, mm1 := "1% of packets meet "+human.Seconds(p.P99DelaySeconds)+" or more", p.Plots.MM1P99Seconds
-	switch {
+	figure := chart.Figure{Name: "delay-ccdf", Title: "1% of packets meet " + human.Seconds(p.P99DelaySeconds) + " or more",
+		Caption: delayTailCaption + clause(p.Reacting == nil,
+			" M/M/1 is Poisson traffic of the same load on one FIFO link with no buffer limit.")}
+	panel := chart.Panel{X: chart.Seconds.Log("Delay"), Y: delayTailAxis, Empty: "No packet was delayed."}
+	switch mm1 := p.Plots.MM1P99Seconds; {
 	case p.DeliveredPackets == 0:
-		title = "No packet was delivered"
+		figure.Title, panel.Empty = "No packet was delivered", replayNothingDelivered
 	case math.IsInf(mm1, 0):
-		title += "; M/M/1 has no steady state"
+		figure.Title += "; M/M/1 has no steady state"
 	case mm1 > 0:
-		title += "; M/M/1 says " + human.Seconds(mm1)
+		figure.Title += "; M/M/1 says " + human.Seconds(mm1)
 	}
-	series := []chart.Series{{Name: "Trace, replayed", Color: chart.Trace, Style: chart.Line,
-		Points: p.Plots.DelayCCDF}}
-	if len(p.Plots.DelayCCDF) < 50 {
-		series[0].Style = chart.LineDots
-	}
-	if len(p.Plots.MM1CCDF) > 0 {
-		series = slices.Insert(series, 0, chart.Series{Name: "M/M/1", Color: chart.Poisson, Style: chart.Dashed,
-			Points: p.Plots.MM1CCDF})
-	}
-	empty := replayNothingDelivered
-	if p.DeliveredPackets > 0 {
-		empty = "No packet was delayed."
-	}
-	caption := "The curve gives the share of delivered packets with at least a given delay."
-	if p.Reacting == nil {
-		caption += " M/M/1 is Poisson traffic of the same load on one FIFO link with no buffer limit."
-	}
-	return chart.Figure{Name: "delay-ccdf", Title: title, Caption: caption,
-		Panels: []chart.Panel{{
-			X:      chart.Axis{Label: "Delay", Unit: chart.Seconds, Log: true},
-			Y:      chart.Axis{Label: "Share with at least this delay", Log: true},
-			Series: series, Empty: empty,
-		}}}
+	panel.Add(chart.Dashed.Of("M/M/1", chart.Poisson, p.Plots.MM1CCDF),
+		distribution("Trace, replayed", chart.Trace, p.Plots.DelayCCDF, fewDelays))
+	return figure.With(panel)
 }
 
 func replayLossFigure(p *analysis.Replay) chart.Figure {
@@ -170,14 +115,13 @@ func replayLossFigure(p *analysis.Replay) chart.Figure {
 	}
 	return chart.Figure{Name: "loss-against-buffer", Title: title,
 		Caption: "The trace is replayed through one FIFO link at this rate with ever larger buffers, until none is " +
-			"lost. " +
-			"Where the curve falls slowly, more buffer buys little.",
+			"lost. Where the curve falls slowly, more buffer buys little.",
 		Panels: []chart.Panel{{
-			X: chart.Axis{Label: "Buffer of one FIFO link (packets)", Log: true},
-			Y: chart.Axis{Label: "Share of packets lost", Log: true},
+			X: chart.Plain.Log("Buffer of one FIFO link (packets)"),
+			Y: chart.Plain.Log("Share of packets lost"),
 			Series: []chart.Series{
-				{Name: "M/M/1/K", Color: chart.Poisson, Style: chart.Dashed, Points: formula},
-				{Name: "Trace, replayed", Color: chart.Trace, Style: chart.LineDots, Points: replayed},
+				chart.Dashed.Of("M/M/1/K", chart.Poisson, formula),
+				chart.LineDots.Of("Trace, replayed", chart.Trace, replayed),
 			},
 			Empty: "No packet is lost, even with no waiting room.",
 		}}}

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/human"
@@ -29,38 +28,33 @@ func transferFinding(p *analysis.Replay) []finding {
 	if t == nil || t.Count == 0 || p.Reacting == nil {
 		return nil
 	}
-	text := fmt.Sprintf("on average with %s, %s× as long as with no limit; p95 %s",
-		congestionNames[p.Reacting.Congestion], human.Number(t.Slowdown), human.Seconds(t.P95Seconds))
-	if p.Check != nil && p.Check.Verdict == predict.Off {
-		text += "; rough, since the check is off"
-	}
-	return []finding{{label: "Transfers " + human.Seconds(t.MeanSeconds), text: text}}
+	return []finding{found("Transfers "+human.Seconds(t.MeanSeconds), "on average with %s, %s× as long as with no limit; p95 %s%s",
+		congestionNames[p.Reacting.Congestion], human.Number(t.Slowdown), human.Seconds(t.P95Seconds), roughIfOff(p.Check))}
 }
 
-func checkFinding(p *analysis.Replay) []finding {
-	c := p.Check
+func roughIfOff(c *predict.Check) string {
+	return clause(c != nil && c.Verdict == predict.Off, "; rough, since the check is off")
+}
+
+func checkFinding(c *predict.Check) []finding {
 	switch {
 	case c == nil:
 		return nil
 	case c.Verdict != predict.Close && c.Verdict != predict.Off:
-		return []finding{{label: "Not checked", minor: true,
-			text: "the capture's TCP shows nothing to hold the model senders against"}}
+		return []finding{aside("Not checked", "the capture's TCP shows nothing to hold the model senders against")}
 	case math.IsInf(c.WorstFactor, 0) || len(c.Figures) == 0:
-		return []finding{{label: "Check is off", minor: true,
-			text: "on the capture's own link the model's transfers do not end"}}
+		return []finding{aside("Check is off", "on the capture's own link the model's transfers do not end")}
 	}
 	where := "on the capture's own link"
 	if c.In == nil && c.Out == nil {
 		where = "the capture shows no bottleneck, and with none"
 	}
-	text := where + " the model is within a factor of " + human.Number(c.WorstFactor) + " of what was measured"
+	how := "is within a factor of " + human.Number(c.WorstFactor) + " of what was measured"
 	if c.Verdict == predict.Off {
-		text = where + " the model misses what was measured by a factor of up to " + human.Number(c.WorstFactor)
+		how = "misses what was measured by a factor of up to " + human.Number(c.WorstFactor)
 	}
-	if c.StretchSeconds > 0 {
-		text += ", in the busiest " + human.Seconds(c.StretchSeconds)
-	}
-	return []finding{{label: verdictWords("Check", c.Verdict), text: text, minor: true}}
+	return []finding{aside(verdictWords("Check", c.Verdict), "%s the model %s%s", where, how,
+		clause(c.StretchSeconds > 0, ", in the busiest "+human.Seconds(c.StretchSeconds)))}
 }
 
 func transferTable(p *analysis.Replay) table {
@@ -76,15 +70,11 @@ func transferTable(p *analysis.Replay) table {
 	if transfers.Count == 0 {
 		return t
 	}
-	mean, p95 := human.Seconds(transfers.MeanSeconds), human.Seconds(transfers.P95Seconds)
-	if v := transfers.MeanCI95; v.Known() {
-		mean += " (95% interval " + human.Range(v.Low, v.High, human.Seconds) + ")"
-	}
-	if v := transfers.P95Range; v.Known() && human.Seconds(v.Low) != human.Seconds(v.High) {
-		p95 += fmt.Sprintf(" (%s in %d trials)", human.Range(v.Low, v.High, human.Seconds), senders.Trials)
-	}
-	add("Mean time", mean)
-	add("Percentiles", "p50 "+human.Seconds(transfers.P50Seconds)+", p95 "+p95)
+	v := transfers.P95Range
+	add("Mean time", withCI95(transfers.MeanSeconds, transfers.MeanCI95, human.Seconds))
+	add("Percentiles", "p50 "+human.Seconds(transfers.P50Seconds)+", p95 "+human.Seconds(transfers.P95Seconds)+
+		clause(human.Seconds(v.Low) != human.Seconds(v.High),
+			bracketed("", v, human.Seconds, fmt.Sprintf(" in %d trials", senders.Trials))))
 	add("Slowdown", human.Number(transfers.Slowdown)+"× the mean time on a link with no limit")
 	t.note = "A transfer is one response, from its request to its last byte."
 	return t
@@ -102,26 +92,16 @@ func checkTable(p *analysis.Replay) table {
 	}
 	t := table{title: "Check on the capture's own link", header: []string{"Figure", "Measured", "Replayed", "Factor"}}
 	for _, f := range c.Figures {
-		name, format := checkedNames[f.Name], human.Seconds
-		if f.Direction != "" {
-			name += ", " + f.Direction
-		}
+		format := human.Seconds
 		if f.Name == predict.Loss {
 			format = human.Percent
 		}
-		t.addRow(name, format(f.Measured), format(f.Replayed), human.Fixed(f.Factor, 2))
+		t.addRow(checkedNames[f.Name]+clause(f.Direction != "", ", "+f.Direction), format(f.Measured), format(f.Replayed),
+			twoDecimals(f.Factor))
 	}
-	var inferred []string
-	if c.RateInferred {
-		inferred = append(inferred, "rate")
-	}
-	if c.BufferInferred {
-		inferred = append(inferred, "buffer")
-	}
-	t.note = "In: " + checkedLink(c.In) + ". Out: " + checkedLink(c.Out) + "."
-	if inferred != nil {
-		t.note += " Inferred from the capture: " + strings.Join(inferred, " and ") + "."
-	}
+	inferred := filtered([]string{clause(c.RateInferred, "rate"), clause(c.BufferInferred, "buffer")}, isKnown)
+	t.note = "In: " + checkedLink(c.In) + ". Out: " + checkedLink(c.Out) + "." +
+		clause(len(inferred) > 0, " Inferred from the capture: "+human.List(inferred, "and")+".")
 	return t
 }
 

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/traceq/traceq/analysis"
@@ -12,18 +11,13 @@ import (
 )
 
 func replayTables(r *analysis.Result) []table {
-	all := []table{replayFacts(r.Replay, traceClock(r)), transferTable(r.Replay), checkTable(r.Replay),
-		replayClassTable(r), replayHopTable(r), replaySharingTable(r.Replay),
-		replayModelTable(r)}
-	return slices.DeleteFunc(all, func(t table) bool { return len(t.rows) == 0 })
+	return []table{replayFacts(r.Replay, traceClock(r)), transferTable(r.Replay), checkTable(r.Replay),
+		replayClassTable(r), replayHopTable(r), replaySharingTable(r.Replay), replayModelTable(r)}
 }
 
 func replayFacts(p *analysis.Replay, c clock) table {
-	t := table{title: "Replay",
-		note: "Packets arrive as in the trace. TCP senders would have slowed down: see --senders tcp."}
-	if p.Reacting != nil {
-		t.note = ""
-	}
+	t := table{title: "Replay", note: clause(p.Reacting == nil,
+		"Packets arrive as in the trace. TCP senders would have slowed down: see --senders tcp.")}
 	add := t.addRow
 	add("Link", replayLinkInWords(p.Link))
 	if p.Reacting != nil && p.Reacting.BothWays {
@@ -31,11 +25,7 @@ func replayFacts(p *analysis.Replay, c clock) table {
 	}
 	add("Utilization", human.Percent(p.Utilization))
 	if p.DeliveredPackets > 0 {
-		mean := human.Seconds(p.MeanDelaySeconds)
-		if v := p.MeanDelayCI95; v.Known() {
-			mean += " (95% interval " + human.Range(v.Low, v.High, human.Seconds) + ")"
-		}
-		add("Mean delay", mean)
+		add("Mean delay", withCI95(p.MeanDelaySeconds, p.MeanDelayCI95, human.Seconds))
 		add("Mean wait", human.Seconds(p.MeanWaitSeconds))
 		add("Standard deviation", human.Seconds(p.StdDelaySeconds))
 		add("Percentiles", fmt.Sprintf("p50 %s, p90 %s, p99 %s, p99.9 %s", human.Seconds(p.P50DelaySeconds),
@@ -43,14 +33,8 @@ func replayFacts(p *analysis.Replay, c clock) table {
 		add("Worst moment", fmt.Sprintf("%s, for a packet at %s", human.Seconds(p.MaxDelaySeconds),
 			c.at(p.WorstAtSeconds)+c.zone(p.WorstAtSeconds)))
 	}
-	loss := human.Plural(p.LostPackets, "packet")
-	if p.LostPackets > 0 {
-		loss += ", " + human.Percent(p.LossRatio)
-	}
-	if v := p.LossCI95; p.LostPackets > 0 && v.Known() {
-		loss += " (95% interval " + human.Range(v.Low, v.High, human.Percent) + ")"
-	}
-	add("Loss", loss)
+	add("Loss", human.Plural(p.LostPackets, "packet")+
+		clause(p.LostPackets > 0, ", "+withCI95(p.LossRatio, p.LossCI95, human.Percent)))
 	add("Largest backlog", human.Bytes(float64(p.MaxBacklogBytes)))
 	add("In the system", human.Number(p.MeanInSystem)+" packets on average")
 	if law := p.Little; law != nil && law.MeanInSystem > 0 {
@@ -106,10 +90,8 @@ func replaySharingTable(p *analysis.Replay) table {
 	t := table{
 		title:  "The same total rate, shared or not",
 		header: []string{"Arrangement", "Mean delay", "p99", "Loss", "Poisson's delay"},
-		note:   "Flows are dealt to the channels in turn, and packets that have no flow at random.",
-	}
-	if !p.Link.Buffer.Unlimited() {
-		t.note += " Each queue has a buffer of " + p.Link.Buffer.String() + "."
+		note: "Flows are dealt to the channels in turn, and packets that have no flow at random." +
+			clause(!p.Link.Buffer.Unlimited(), " Each queue has a buffer of "+p.Link.Buffer.String()+"."),
 	}
 	for _, a := range p.Multiplexing {
 		formula := human.Unknown
@@ -135,17 +117,12 @@ func replayModelTable(r *analysis.Result) table {
 	mark := ""
 	if f, ok := replayMatch(r); !ok || f.detail != "" {
 		mark, t.note = " *", "* For one FIFO link at this rate with no buffer limit, which is not the link replayed."
-		if ok && math.IsNaN(f.loss) {
-			add(f.name+f.detail, f.PredictedDelay, "0%")
-		} else if ok {
-			add(f.name+f.detail, f.PredictedDelay, replayShare(f.loss))
+		if ok {
+			add(f.name+f.detail, f.PredictedDelay, replayShare(finiteOrZero(f.loss)))
 		}
 	}
 	for i, row := range curveModels {
-		if row.key == m.BestModel {
-			row.name += ", recommended"
-		}
-		add(row.name+mark, modelDelays(m)[i], "0%")
+		add(row.name+clause(row.key == m.BestModel, ", recommended")+mark, modelDelays(m)[i], "0%")
 	}
 	return t
 }

@@ -4,10 +4,15 @@ package report
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/chart"
 	"github.com/traceq/traceq/internal/warn"
+	"github.com/traceq/traceq/internal/write/sheetcsv"
 )
 
 // A section answers one question. Every view is built from these, so a new
@@ -19,7 +24,7 @@ type section struct {
 	whole    bool   // it takes both directions together, and is never shown for one
 	present  func(*analysis.Result) bool
 	findings func(*analysis.Result) []finding
-	tables   func(*analysis.Result) []table
+	tables   func(*analysis.Result) []table // those without rows are left out
 	figures  func(*analysis.Result) []chart.Figure
 	csv      func(*analysis.Result) []csvFile
 }
@@ -61,28 +66,15 @@ type finding struct {
 }
 
 // sentence returns the text with the time that it is about.
-func (f finding) sentence() string {
-	if f.during == "" {
-		return f.text
-	}
-	return f.text + " (in " + f.during + ")"
+func (f finding) sentence() string { return f.text + clause(f.during != "", " (in "+f.during+")") }
+
+func found(label, format string, args ...any) finding {
+	return finding{label: label, text: fmt.Sprintf(format, args...)}
 }
 
-// A table holds numbers already in words. Columns of numbers are aligned right.
-type table struct {
-	title  string
-	header []string // nil for a list of names and values
-	rows   [][]string
-	note   string // whole sentences
-}
-
-func (t *table) addRow(cells ...string) { t.rows = append(t.rows, cells) }
-
-// addIf adds a name and its value, if they apply.
-func (t *table) addIf(applies bool, name, value string) {
-	if applies {
-		t.addRow(name, value)
-	}
+// aside is [found] for a minor finding.
+func aside(label, format string, args ...any) finding {
+	return finding{label: label, text: fmt.Sprintf(format, args...), minor: true}
 }
 
 // A csvFile goes in a report's folder. Its cells come from package sheetcsv.
@@ -90,6 +82,14 @@ type csvFile struct {
 	name string
 	rows [][]string
 }
+
+func newCSV(name string, header ...string) csvFile { return csvFile{name, [][]string{header}} }
+
+func (f *csvFile) add(cells ...[]string) { f.rows = append(f.rows, slices.Concat(cells...)) }
+
+func csvNumbers(values ...float64) []string { return mapped(values, sheetcsv.Number) }
+
+func csvTexts(texts ...string) []string { return mapped(texts, sheetcsv.Text) }
 
 // An answer is a section filled in from one result, except for its figures,
 // which text does not need.
@@ -126,7 +126,8 @@ func answers(r *analysis.Result) []answer {
 }
 
 func (s section) answer(about subject) answer {
-	a := answer{s, about, optional(s.findings, about.Result), optional(s.tables, about.Result)}
+	tables := filtered(optional(s.tables, about.Result), func(t table) bool { return len(t.rows) > 0 })
+	a := answer{s, about, optional(s.findings, about.Result), tables}
 	doubt, said := a.doubt(), false
 	for i := range a.findings {
 		f := &a.findings[i]
@@ -163,14 +164,13 @@ func (a answer) doubt() string {
 	return ""
 }
 
-func mainFindings(answers []answer) []finding {
-	var all []finding
+func mainFindings(answers ...answer) (all []finding) {
 	for _, a := range answers {
-		for _, f := range a.findings {
-			if !f.minor {
-				all = append(all, f)
-			}
-		}
+		all = append(all, filtered(a.findings, func(f finding) bool { return !f.minor })...)
 	}
 	return all
 }
+
+var errNoResult = errors.New("there is nothing to report: the result is nil or empty")
+
+func empty(r *analysis.Result) bool { return r == nil || reflect.ValueOf(r).Elem().IsZero() }

@@ -46,16 +46,13 @@ func (d document) sheet() chart.Sheet {
 	} else {
 		sheet.Findings = sheetFindings(d.findings)
 		// A sheet travels alone, so the gravest doubts go with it.
-		for _, w := range d.warnings[:min(len(d.warnings), 2)] {
+		for _, w := range atMost(2, d.warnings) {
 			sheet.Findings = append(sheet.Findings, chart.Finding{Label: "Warning", Text: w.Message})
 		}
 	}
-	sheet.Figures = sheet.Figures[:min(len(sheet.Figures), most)]
+	sheet.Figures = mapped(atMost(most, sheet.Figures), withOneH)
 	if o := sheet.Overview; o != nil && len(d.warnings) > 0 {
 		o.Notes = append(o.Notes, "Warning: "+d.warnings[0].Message)
-	}
-	for i, f := range sheet.Figures {
-		sheet.Figures[i] = withOneH(f)
 	}
 	return sheet
 }
@@ -73,26 +70,20 @@ func withOneH(f chart.Figure) chart.Figure {
 	return f
 }
 
-func sheetFindings(findings []finding) (shown []chart.Finding) {
-	for _, f := range findings {
-		shown = append(shown, chart.Finding{Label: f.label, Text: f.sentence(), Meaning: f.meaning})
-	}
-	return shown
+func sheetFindings(findings []finding) []chart.Finding {
+	return mapped(findings, func(f finding) chart.Finding {
+		return chart.Finding{Label: f.label, Text: f.sentence(), Meaning: f.meaning}
+	})
 }
 
 func (o *overview) drawing() *chart.Overview {
-	drawn := &chart.Overview{Answer: linkQuestion + " " + o.answer, Color: o.tone, Columns: o.columns}
-	for _, q := range o.questions {
-		shown := chart.Question{Text: q.heading()}
-		for _, row := range q.rows {
-			shown.Rows = append(shown.Rows, sheetFindings(row))
-		}
-		drawn.Questions = append(drawn.Questions, shown)
+	return &chart.Overview{
+		Answer: linkQuestion + " " + o.answer, Color: o.tone, Columns: o.columns,
+		Questions: mapped(o.questions, func(q question) chart.Question {
+			return chart.Question{Text: q.heading(), Rows: mapped(q.rows, sheetFindings)}
+		}),
+		Notes: mapped(o.notes, func(f finding) string { return f.label + ": " + f.text }),
 	}
-	for _, f := range o.notes {
-		drawn.Notes = append(drawn.Notes, f.label+": "+f.text)
-	}
-	return drawn
 }
 
 // heading is the question where the answer on the link stands above it.

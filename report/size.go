@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -67,10 +66,7 @@ func sizeSought(s *analysis.Size, rate, bytes float64, asRate, asBytes func(floa
 }
 
 func sizeTargets(s *analysis.Size) string {
-	var targets []string
-	for _, t := range s.Targets {
-		targets = append(targets, t.String())
-	}
+	targets := mapped(s.Targets, replay.Target.String)
 	if x := s.Simulated; x != nil {
 		if len(x.Classes) > 1 && targets != nil {
 			targets[len(targets)-1] += " in each class"
@@ -82,46 +78,42 @@ func sizeTargets(s *analysis.Size) string {
 	return strings.Join(targets, " and ")
 }
 
-func sizeValue(t replay.Target, result *replay.Result) string {
-	if t.Kind == replay.LossTarget {
-		return human.Percent(t.Of(result.Outcome))
-	}
-	return human.Seconds(t.Of(result.Outcome))
-}
-
 // sizeMeets says what the trace meets of each target.
 func sizeMeets(s *analysis.Size, result *replay.Result) string {
-	var values []string
-	for _, t := range s.Targets {
-		values = append(values, fmt.Sprintf("a %s of %s", t.Name(), sizeValue(t, result)))
+	return strings.Join(mapped(s.Targets, func(t replay.Target) string {
+		if t.Kind == replay.LossTarget {
+			return "a " + t.Name() + " of " + human.Percent(t.Of(result.Outcome))
+		}
+		return "a " + t.Name() + " of " + human.Seconds(t.Of(result.Outcome))
+	}), " and ")
+}
+
+func sizeLoad(s *analysis.Size) string {
+	return clause(s.Replay.Utilization > 0, ", at "+human.Percent(s.Replay.Utilization)+" load")
+}
+
+// sizeFormat writes what was sought, or else the rate.
+func sizeFormat(s *analysis.Size) func(float64) string {
+	if s.Sought == analysis.SoughtBuffer {
+		return human.Bytes
 	}
-	return strings.Join(values, " and ")
+	return human.BitRate
 }
 
 func sizeAnswer(s *analysis.Size) finding {
-	load := ""
-	if s.Replay.Utilization > 0 {
-		load = ", at " + human.Percent(s.Replay.Utilization) + " load"
-	}
-	bought := sizeBought(s)
+	bought, targets, load := sizeBought(s), sizeTargets(s), sizeLoad(s)
 	switch {
 	case s.Sought == analysis.SoughtBuffer:
-		drain := human.Seconds(8 * s.BufferBytes / s.LinkRate)
-		lossless := ""
-		if s.Replay.LostPackets == 0 {
-			lossless = "; it loses nothing"
-		}
-		return finding{label: "Buffer", text: fmt.Sprintf("%s (%s of the link) is the smallest for %s at %s%s%s",
-			bought, drain, sizeTargets(s), sizeRate(s.LinkRate), load, lossless)}
+		return found("Buffer", "%s (%s of the link) is the smallest for %s at %s%s%s", bought,
+			human.Seconds(8*s.BufferBytes/s.LinkRate), targets, sizeRate(s.LinkRate), load,
+			clause(s.Replay.LostPackets == 0, "; it loses nothing"))
 	case !s.Buffer.Unlimited():
-		return finding{label: "Link rate", text: fmt.Sprintf("%s is the slowest for %s with a buffer of %s%s", bought,
-			sizeTargets(s), s.Buffer, load)}
+		return found("Link rate", "%s is the slowest for %s with a buffer of %s%s", bought, targets, s.Buffer, load)
 	case s.Sought == analysis.SoughtBoth:
-		return finding{label: "Link and buffer",
-			text: fmt.Sprintf("%s is the least for %s%s", bought, sizeTargets(s), load)}
+		return found("Link and buffer", "%s is the least for %s%s", bought, targets, load)
 	}
-	return finding{label: "Link rate", text: fmt.Sprintf("%s is the slowest for %s%s; a buffer of %s then loses "+
-		"nothing", bought, sizeTargets(s), load, sizeBytes(s.BufferBytes))}
+	return found("Link rate", "%s is the slowest for %s%s; a buffer of %s then loses nothing", bought, targets, load,
+		sizeBytes(s.BufferBytes))
 }
 
 func sizeFindings(r *analysis.Result) []finding {
@@ -140,15 +132,10 @@ func sizeFindings(r *analysis.Result) []finding {
 		if mm1.Met {
 			label = "M/M/1 would do"
 		}
-		findings = append(findings, finding{label: label,
-			text: fmt.Sprintf("it would buy %s, where this traffic meets %s",
-				sizeBeside(s, mm1.LinkRate, mm1.BufferBytes), sizeMeets(s, mm1.Replay))})
+		findings = append(findings, found(label, "it would buy %s, where this traffic meets %s", sizeBeside(s, mm1.LinkRate, mm1.BufferBytes), sizeMeets(s, mm1.Replay)))
 	}
 	if low, high := s.PartRange(); !math.IsNaN(low) {
-		format := human.BitRate
-		if s.Sought == analysis.SoughtBuffer {
-			format = human.Bytes
-		}
+		format := sizeFormat(s)
 		spread := human.Range(low, high, format)
 		if low == high {
 			spread = format(low)
@@ -157,62 +144,46 @@ func sizeFindings(r *analysis.Result) []finding {
 			text: "fifths of the trace, each taken alone, need " + spread})
 	}
 	if g := s.Growth; g != nil {
-		findings = append(findings, finding{label: human.Number(g.Factor) + "× the load",
-			text: fmt.Sprintf("%s as more independent users; %s as the same users sending faster",
-				sizeBeside(s, g.MoreUsers.LinkRate, g.MoreUsers.BufferBytes),
-				sizeBeside(s, g.Faster.LinkRate, g.Faster.BufferBytes))})
+		findings = append(findings, found(human.Number(g.Factor)+"× the load", "%s as more independent users; %s as the same users sending faster", sizeBeside(s, g.MoreUsers.LinkRate, g.MoreUsers.BufferBytes), sizeBeside(s, g.Faster.LinkRate, g.Faster.BufferBytes)))
 	}
 	if b := s.TokenBucket; b != nil {
-		findings = append(findings, finding{label: "Token bucket", text: fmt.Sprintf("a rate of %s with a burst of "+
-			"%s passes every packet at once", sizeRate(b.Rate), sizeBytes(b.BurstBytes))})
+		findings = append(findings, found("Token bucket", "a rate of %s with a burst of "+"%s passes every packet at once", sizeRate(b.Rate), sizeBytes(b.BurstBytes)))
 	}
 	return findings
 }
 
 func sizeTables(r *analysis.Result) []table {
-	s := r.Size
-	if !s.Met {
+	s, c := r.Size, traceClock(r)
+	switch {
+	case !s.Met:
 		return nil
-	}
-	if s.Simulated != nil {
+	case s.Simulated != nil:
 		return []table{sizeSimulatedTable(s)}
 	}
-	tables := []table{sizeLinksTable(s)}
-	if len(s.Parts) > 0 {
-		parts := table{title: "Each fifth of the packets, sized alone",
-			header: []string{"From", "To", "Link rate", "Buffer", "Load"}}
-		for _, p := range s.Parts {
-			parts.addRow(traceClock(r).at(p.FromSeconds), traceClock(r).at(p.ToSeconds), human.BitRate(p.LinkRate),
-				human.Bytes(p.BufferBytes), human.Percent(p.Utilization))
-		}
-		tables = append(tables, parts)
+	parts := table{title: "Each fifth of the packets, sized alone",
+		header: []string{"From", "To", "Link rate", "Buffer", "Load"}}
+	for _, p := range s.Parts {
+		parts.addRow(c.at(p.FromSeconds), c.at(p.ToSeconds), human.BitRate(p.LinkRate), human.Bytes(p.BufferBytes),
+			human.Percent(p.Utilization))
 	}
-	return tables
+	return []table{sizeLinksTable(s), parts}
 }
 
 func sizeLinksTable(s *analysis.Size) table {
-	t := table{
-		title: "The trace, replayed", header: []string{"", "Sized"},
-		note: sizeFixedNote,
+	t := table{title: "The trace, replayed", note: sizeFixedNote}
+	add := func(head, rate, buffer string, met *replay.Result) {
+		t.addColumn(head, [][2]string{
+			{"Link rate", rate},
+			{"Buffer", buffer},
+			{"Utilization", human.Percent(met.Utilization)},
+			{"Mean delay", human.Seconds(met.MeanDelaySeconds)},
+			{"p99 delay", human.Seconds(met.P99DelaySeconds)},
+			{"Max delay", human.Seconds(met.MaxDelaySeconds)},
+			{"Loss", human.Percent(met.LossRatio)},
+		})
 	}
-	links := []analysis.SizedLink{s.SizedLink}
-	if s.MM1.Replay != nil {
-		links, t.header = append(links, s.MM1), append(t.header, "By M/M/1")
+	if add("Sized", sizeRate(s.LinkRate), sizeBytes(s.BufferBytes), s.Replay); s.MM1.Replay != nil {
+		add("By M/M/1", human.BitRate(s.MM1.LinkRate), human.Bytes(s.MM1.BufferBytes), s.MM1.Replay)
 	}
-	add := func(name string, cell func(analysis.SizedLink) string) {
-		row := []string{name}
-		for _, link := range links {
-			row = append(row, cell(link))
-		}
-		t.rows = append(t.rows, row)
-	}
-	add("Link rate", func(l analysis.SizedLink) string { return human.BitRate(l.LinkRate) })
-	add("Buffer", func(l analysis.SizedLink) string { return human.Bytes(l.BufferBytes) })
-	t.rows[0][1], t.rows[1][1] = sizeRate(s.LinkRate), sizeBytes(s.BufferBytes)
-	add("Utilization", func(l analysis.SizedLink) string { return human.Percent(l.Replay.Utilization) })
-	add("Mean delay", func(l analysis.SizedLink) string { return human.Seconds(l.Replay.MeanDelaySeconds) })
-	add("p99 delay", func(l analysis.SizedLink) string { return human.Seconds(l.Replay.P99DelaySeconds) })
-	add("Max delay", func(l analysis.SizedLink) string { return human.Seconds(l.Replay.MaxDelaySeconds) })
-	add("Loss", func(l analysis.SizedLink) string { return human.Percent(l.Replay.LossRatio) })
 	return t
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/traceq/traceq/analysis"
@@ -23,27 +22,27 @@ var summarySection = section{
 const assumedSeconds = "not in the file; seconds assumed"
 
 func knownPeaks(s *estimate.Summary) []estimate.Peak {
-	return slices.DeleteFunc(slices.Clone(s.Peaks), func(p estimate.Peak) bool { return !(p.BitRate > 0) })
+	return filtered(s.Peaks, func(p estimate.Peak) bool { return p.BitRate > 0 })
 }
 
-func summaryFindings(r *analysis.Result) []finding {
+func bitRateWords(s *estimate.Summary) string {
+	return human.BitRate(s.BitRate) + bracketed("", s.BitRateRange, human.BitRate, "")
+}
+
+const peaksNote = "A packet counts whole at its timestamp, so a short window can exceed the link rate."
+
+func summaryFindings(r *analysis.Result) (findings []finding) {
 	s := r.Summary
-	var findings []finding
 	if !math.IsNaN(s.Utilization) {
-		findings = append(findings, finding{label: "Load " + human.Percent(s.Utilization),
-			text: fmt.Sprintf("of a %s link, which sends an average packet in %s", human.BitRate(s.LinkRate),
-				human.Seconds(s.MeanServiceSeconds))})
+		findings = append(findings, found("Load "+human.Percent(s.Utilization),
+			"of a %s link, which sends an average packet in %s", human.BitRate(s.LinkRate), human.Seconds(s.MeanServiceSeconds)))
 	}
-	if peaks := knownPeaks(s); len(peaks) > 0 {
-		describe := func(p estimate.Peak) string {
-			return fmt.Sprintf("%s over %s (%s× the mean)", human.BitRate(p.BitRate), human.Seconds(p.WindowSeconds),
-				human.Number(p.BitRate/s.BitRate))
-		}
-		text := describe(peaks[0])
-		if later := peaks[min(3, len(peaks)-1)]; len(peaks) > 1 {
-			text += ", " + describe(later)
-		}
-		findings = append(findings, finding{label: "Peaks", text: text, minor: true})
+	peaks := mapped(knownPeaks(s), func(p estimate.Peak) string {
+		return fmt.Sprintf("%s over %s (%s× the mean)", human.BitRate(p.BitRate), human.Seconds(p.WindowSeconds),
+			human.Number(p.BitRate/s.BitRate))
+	})
+	if n := len(peaks); n > 0 {
+		findings = append(findings, aside("Peaks", "%s%s", peaks[0], clause(n > 1, ", "+peaks[min(3, n-1)])))
 	}
 	return findings
 }
@@ -67,18 +66,9 @@ func summaryTables(r *analysis.Result) []table {
 	for _, comment := range t.Comments {
 		facts.addRow("Comment", comment)
 	}
-	arrivals, bits := human.Number(s.ArrivalRate), human.BitRate(s.BitRate)
-	if !math.IsNaN(s.ArrivalRate) {
-		arrivals += " packets/s"
-	}
-	if v := s.ArrivalRateRange; v.Known() {
-		arrivals += fmt.Sprintf(" (%s over tenths of the trace)", human.Range(v.Low, v.High, human.Number))
-	}
-	if v := s.BitRateRange; v.Known() {
-		bits += fmt.Sprintf(" (%s)", human.Range(v.Low, v.High, human.BitRate))
-	}
-	facts.addRow("Arrival rate", arrivals)
-	facts.addRow("Bit rate", bits)
+	facts.addRow("Arrival rate", human.Number(s.ArrivalRate)+clause(!math.IsNaN(s.ArrivalRate), " packets/s")+
+		bracketed("", s.ArrivalRateRange, human.Number, " over tenths of the trace"))
+	facts.addRow("Bit rate", bitRateWords(s))
 	facts.addRow("Gaps", fmt.Sprintf("mean %s, SCV %s", human.Seconds(s.MeanInterarrivalSeconds),
 		human.Number(s.InterarrivalSCV)))
 	facts.addIf(t.Bytes != nil, "Lengths", fmt.Sprintf("mean %s, SCV %s, from %s to %s bytes",
@@ -89,12 +79,7 @@ func summaryTables(r *analysis.Result) []table {
 	facts.addIf(s.LinkRate > 0, "Link rate", human.BitRate(s.LinkRate))
 	facts.addIf(s.LinkRate > 0, "Service time", "mean "+human.Seconds(s.MeanServiceSeconds))
 	facts.addIf(s.LinkRate > 0, "Utilization", human.Percent(s.Utilization))
-
-	peaks := peaksTable(r, "A packet counts whole at its timestamp, so a short window can exceed the link rate.")
-	if len(peaks.rows) == 0 {
-		return []table{facts}
-	}
-	return []table{facts, peaks}
+	return []table{facts, peaksTable(r, peaksNote)}
 }
 
 func peaksTable(r *analysis.Result, note string) table {

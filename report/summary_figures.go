@@ -18,7 +18,7 @@ func summaryFigures(r *analysis.Result) []chart.Figure {
 }
 
 func timeScalesFigure(r *analysis.Result) chart.Figure {
-	scales := slices.DeleteFunc(slices.Clone(r.TimeScales), func(s analysis.TimeScale) bool { return s.Trace == nil })
+	scales := filtered(r.TimeScales, func(s analysis.TimeScale) bool { return s.Trace != nil })
 	// Bins that hold under a packet on average show nothing but single packets.
 	for len(scales) > 1 && stat.Mean(scales[len(scales)-1].Poisson, nil) < 1 {
 		scales = scales[:len(scales)-1]
@@ -30,23 +30,20 @@ func timeScalesFigure(r *analysis.Result) chart.Figure {
 			"Poisson traffic flattens as the bins grow; self-similar traffic stays bursty.",
 	}
 	if len(scales) == 0 {
-		figure.Panels = []chart.Panel{{Empty: "The trace spans too few ticks of its clock to be cut into bins."}}
-		return figure
+		return figure.Lacking("The trace spans too few ticks of its clock to be cut into bins.")
 	}
 	figure.Title, figure.Columns = timeScalesTitle(scales[0], r.Poisson), 2
 	for i, scale := range slices.Backward(scales) {
 		y := chart.Axis{Label: "Packets", Unit: chart.Whole,
 			Max: 1.05 * slices.Max(slices.Concat(scale.Trace, scale.Poisson, []float64{1}))}
-		x := chart.Axis{Unit: chart.Seconds, Max: scale.BinSeconds * float64(len(scale.Trace))}
-		if i == 0 {
-			x.Label = "Time from the start of the stretch"
-		}
+		x := chart.Axis{Label: clause(i == 0, "Time from the start of the stretch"), Unit: chart.Seconds,
+			Max: scale.BinSeconds * float64(len(scale.Trace))}
 		panel := func(title, name string, color chart.Color, counts []float64) chart.Panel {
-			series := chart.Series{Name: name, Color: color, Style: chart.Area}
+			series := chart.Area.Of(name, color, nil)
 			for bin, count := range counts {
-				series.Points = append(series.Points, trace.Point{X: float64(bin) * scale.BinSeconds, Y: count})
+				series.Add(float64(bin)*scale.BinSeconds, count)
 			}
-			series.Points = append(series.Points, trace.Point{X: x.Max, Y: counts[len(counts)-1]})
+			series.Add(x.Max, counts[len(counts)-1])
 			shown := chart.Panel{Title: title, X: x, Y: y, Series: []chart.Series{series}}
 			if slices.Max(counts) == 0 {
 				shown.Notes = []chart.Note{{At: trace.Point{Y: y.Max / 2},
@@ -55,10 +52,8 @@ func timeScalesFigure(r *analysis.Result) chart.Figure {
 			return shown
 		}
 		bins := ", bins of " + human.Seconds(scale.BinSeconds)
-		finest := ""
-		if i == len(scales)-1 && i+1 < len(r.TimeScales) && r.TimeScales[i+1].Trace == nil {
-			finest = " (limit of the clock)"
-		}
+		finest := clause(i == len(scales)-1 && i+1 < len(r.TimeScales) && r.TimeScales[i+1].Trace == nil,
+			" (limit of the clock)")
 		figure.Panels = append(figure.Panels,
 			panel("Trace"+bins+finest, "Trace", chart.Trace, scale.Trace),
 			panel("Poisson"+bins, "Poisson, same rate", chart.Poisson, scale.Poisson))
@@ -96,11 +91,11 @@ func peaksFigure(r *analysis.Result) chart.Figure {
 		Caption: "Each point is the highest bit rate in any window of that width. " +
 			"A monitor that averages over seconds sees only the right end, while a buffer meets the left.",
 	}
-	peaks, poisson := chart.Series{Name: "Trace", Color: chart.Trace, Style: chart.LineDots},
-		chart.Series{Name: "Poisson, same rate and mean length", Color: chart.Poisson, Style: chart.Dashed}
+	peaks, poisson := chart.LineDots.Of("Trace", chart.Trace, nil),
+		chart.Dashed.Of("Poisson, same rate and mean length", chart.Poisson, nil)
 	for _, p := range knownPeaks(s) {
-		peaks.Points = append(peaks.Points, trace.Point{X: p.WindowSeconds, Y: p.BitRate})
-		poisson.Points = append(poisson.Points, trace.Point{X: p.WindowSeconds, Y: p.PoissonBitRate})
+		peaks.Add(p.WindowSeconds, p.BitRate)
+		poisson.Add(p.WindowSeconds, p.PoissonBitRate)
 	}
 	if len(peaks.Points) > 0 {
 		shortest := peaks.Points[0]
@@ -108,8 +103,8 @@ func peaksFigure(r *analysis.Result) chart.Figure {
 			human.BitRate(shortest.Y), human.Number(shortest.Y/s.BitRate))
 	}
 	figure.Panels = []chart.Panel{{
-		X:      chart.Axis{Label: "Window", Unit: chart.Seconds, Log: true},
-		Y:      chart.Axis{Label: "Peak bit rate", Unit: chart.BitRate, Log: true},
+		X:      chart.Seconds.Log("Window"),
+		Y:      chart.BitRate.Log("Peak bit rate"),
 		Series: []chart.Series{poisson, peaks},
 		Rules: []chart.Rule{{At: s.BitRate, Label: "mean"},
 			{At: s.LinkRate, Label: "link rate", Color: chart.Measured}},

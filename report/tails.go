@@ -9,7 +9,6 @@ import (
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/selfsim"
-	"github.com/traceq/traceq/trace"
 )
 
 var tailsSection = section{
@@ -58,22 +57,19 @@ func tailFindings(r *analysis.Result) []finding {
 			open = append(open, name)
 		}
 	}
-	clause := func(names []string, words string) string {
-		if len(names) == 0 {
-			return ""
-		}
-		return "; " + human.List(names, "and") + words
+	also := func(names []string, words string) string {
+		return clause(names != nil, "; "+human.List(names, "and")+words)
 	}
-	rest := clause(maybeCutOff, " may be cut off") + clause(finitePower, " follow a power law with finite variance") +
-		clause(open, " cannot be decided")
+	rest := also(maybeCutOff, " may be cut off") + also(finitePower, " follow a power law with finite variance") +
+		also(open, " cannot be decided")
 	switch {
 	case len(heavy) == 0 && len(light) == 0:
-		return []finding{{label: "Tails unknown", text: "the packets neither show a heavy tail nor rule one out"}}
+		return []finding{found("Tails unknown", "the packets neither show a heavy tail nor rule one out")}
 	case len(heavy) == 0:
 		return []finding{{label: "No heavy tail", text: "in " + human.List(light, "or") + rest,
 			meaning: "No power law was found that would let a few extreme values outweigh the rest."}}
 	}
-	low, high := tailNumber(slices.Min(alphas)), tailNumber(slices.Max(alphas))
+	low, high := twoDecimals(slices.Min(alphas)), twoDecimals(slices.Max(alphas))
 	index := "α from " + low + " to " + high
 	if low == high {
 		index = "α = " + low
@@ -86,29 +82,21 @@ func tailFindings(r *analysis.Result) []finding {
 	return findings
 }
 
-func tailNumber(x float64) string { return human.Fixed(x, 2) }
-
-func tailWithInterval(x float64, interval trace.Interval) string {
-	return tailNumber(x) + " (" + human.Range(interval.Low, interval.High, tailNumber) + ")"
-}
-
 func tailImpliedFinding(name string, t *analysis.Tail, measured *analysis.TailHurst) finding {
-	text := fmt.Sprintf("%s imply H = (3 − α)/2 = %s", name, tailNumber(*t.ImpliedH))
+	text := fmt.Sprintf("%s imply H = (3 − α)/2 = %s", name, twoDecimals(*t.ImpliedH))
 	if measured != nil && !math.IsNaN(measured.H) {
-		text += fmt.Sprintf("; measured H = %s, %s", tailWithInterval(measured.H, measured.CI95), measured.Verdict)
+		text += fmt.Sprintf("; measured H = %s, %s", withInterval(measured.H, measured.CI95), measured.Verdict)
 	}
 	return finding{label: "Implied H", text: text, minor: true}
 }
 
 func tailSeriesFinding(t *analysis.Tail) finding {
-	index := fmt.Sprintf("α = %s above %s", tailWithInterval(t.Alpha, t.CI95), tailValue(t, t.XMin))
+	index := fmt.Sprintf("α = %s above %s", withInterval(t.Alpha, t.CI95), tailValue(t, t.XMin))
 	switch {
 	case t.Verdict == selfsim.Heavy && t.Law == selfsim.LawUndecided:
-		return finding{label: "Heavy tail", text: fmt.Sprintf("%s, but it may be cut off; mean %s, variance %s",
-			index, t.Mean, t.Variance)}
+		return found("Heavy tail", "%s, but it may be cut off; mean %s, variance %s", index, t.Mean, t.Variance)
 	case t.Verdict == selfsim.Heavy:
-		return finding{label: "Heavy tail", text: fmt.Sprintf("%s; mean %s, variance %s, if the law goes on beyond %s",
-			index, t.Mean, t.Variance, tailValue(t, t.Largest))}
+		return found("Heavy tail", "%s; mean %s, variance %s, if the law goes on beyond %s", index, t.Mean, t.Variance, tailValue(t, t.Largest))
 	case t.Verdict == selfsim.NotHeavy && t.Law == selfsim.LawPowerLaw:
 		return finding{label: "Power law", text: index + "; its variance is finite, so the tail is not heavy"}
 	case t.Verdict == selfsim.NotHeavy:
@@ -134,30 +122,22 @@ func tailTables(r *analysis.Result) []table {
 	}
 	for name, t := range r.Tails.All {
 		name = human.Capital(name)
-		verdicts.rows = append(verdicts.rows, []string{name, string(t.Verdict), t.Reason})
+		verdicts.addRow(name, string(t.Verdict), t.Reason)
 		if math.IsNaN(t.Alpha) {
 			continue
 		}
 		implied, fitP := "–", human.Unknown
 		if t.ImpliedH != nil {
-			implied = tailNumber(*t.ImpliedH)
+			implied = twoDecimals(*t.ImpliedH)
 		}
 		if t.GoodnessOfFit != nil {
-			fitP = human.Fixed(*t.GoodnessOfFit, 3)
+			fitP = threeDecimals(*t.GoodnessOfFit)
 		}
-		fits.rows = append(fits.rows, []string{
-			name, tailNumber(t.Alpha), human.Range(t.CI95.Low, t.CI95.High, tailNumber), tailValue(t, t.XMin),
-			human.Count(t.TailValues), tailValue(t, t.Largest), fitP, implied,
-		})
-		laws.rows = append(laws.rows,
-			[]string{name, cmp.Or(string(t.Law), human.Unknown), string(t.Mean), string(t.Variance)})
-		rivals.rows = append(rivals.rows, []string{
-			name, tailComparison(t.Truncated), tailComparison(t.Lognormal), tailComparison(t.WholeLognormal),
-			tailComparison(t.Weibull), tailComparison(t.Exponential),
-		})
-	}
-	if len(fits.rows) == 0 {
-		return []table{verdicts}
+		fits.addRow(name, twoDecimals(t.Alpha), span(t.CI95, twoDecimals), tailValue(t, t.XMin),
+			human.Count(t.TailValues), tailValue(t, t.Largest), fitP, implied)
+		laws.addRow(name, cmp.Or(string(t.Law), human.Unknown), string(t.Mean), string(t.Variance))
+		others := []*selfsim.Comparison{t.Truncated, t.Lognormal, t.WholeLognormal, t.Weibull, t.Exponential}
+		rivals.addCells(name, mapped(others, tailComparison))
 	}
 	return []table{verdicts, fits, laws, rivals}
 }
@@ -196,11 +176,8 @@ func tailMethodNote(tails *analysis.Tails) string {
 }
 
 func tailComparison(c *selfsim.Comparison) string {
-	switch {
-	case c == nil:
+	if c == nil {
 		return human.Unknown
-	case c.Favours == "neither":
-		return human.Fixed(c.LogLikelihoodRatio, 1)
 	}
-	return human.Fixed(c.LogLikelihoodRatio, 1) + "*"
+	return human.Fixed(c.LogLikelihoodRatio, 1) + clause(c.Favours != "neither", "*")
 }

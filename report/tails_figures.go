@@ -29,34 +29,23 @@ func tailFigures(r *analysis.Result) []chart.Figure {
 	if len(tailNames(views, selfsim.Heavy)) == 0 {
 		views = append(views, heavyPeriods(t)...)
 	}
-	tails := chart.Figure{
-		Name: "tails", Title: tailTitle(views),
-		Caption: "Each curve is the share of values that reach a given size, on logarithmic axes. " +
-			"A heavy tail is a straight line of slope −α over a decade or more, and an exponential one bends down " +
-			"ever more steeply.",
-	}
-	hill := chart.Figure{
-		Name: "hill", Title: "Hill's α " + tailHillFinding(views),
+	tailsTitle, hillTitle := tailTitles(views)
+	return []chart.Figure{{
+		Name: "tails", Title: tailsTitle, Panels: mapped(views, tailView.ccdfPanel),
+		Caption: "Each curve is the share of values that reach a given size, on logarithmic axes. A heavy tail is a " +
+			"straight line of slope −α over a decade or more, and an exponential one bends down ever more steeply.",
+	}, {
+		Name: "hill", Title: hillTitle, Panels: mapped(views, tailView.hillPanel),
 		Caption: "Each curve is Hill's estimate of α against how many of the largest values it uses. " +
 			"A power law gives a level stretch, and the tail is heavy if that lies below 2.",
-	}
-	for _, v := range views {
-		tails.Panels, hill.Panels = append(tails.Panels, v.ccdfPanel()), append(hill.Panels, v.hillPanel())
-	}
-	return []chart.Figure{tails, hill}
+	}}
 }
 
 // heavyPeriods keeps the figure from missing a heavy tail that the finding names.
 func heavyPeriods(t *analysis.Tails) []tailView {
-	for _, v := range []tailView{
-		{t.OnPeriod, "on periods", "On period", "Trace", "Poisson"},
-		{t.OffPeriod, "off periods", "Off period", "Trace", "Poisson"},
-	} {
-		if v.Tail != nil && v.Verdict == selfsim.Heavy {
-			return []tailView{v}
-		}
-	}
-	return nil
+	views := []tailView{{t.OnPeriod, "on periods", "On period", "Trace", "Poisson"},
+		{t.OffPeriod, "off periods", "Off period", "Trace", "Poisson"}}
+	return atMost(1, filtered(views, func(v tailView) bool { return v.Tail != nil && v.Verdict == selfsim.Heavy }))
 }
 
 func tailNames(views []tailView, verdict selfsim.Verdict) (names []string) {
@@ -68,29 +57,9 @@ func tailNames(views []tailView, verdict selfsim.Verdict) (names []string) {
 	return names
 }
 
-func tailTitle(views []tailView) string {
-	if heavy := tailNames(views, selfsim.Heavy); len(heavy) > 0 {
-		return "The " + human.List(heavy, "and") + " have a heavy tail"
-	}
-	if light := tailNames(views, selfsim.NotHeavy); len(light) > 0 {
-		return "The " + human.List(light, "and") + " have no heavy tail"
-	}
-	return "There is too little data to judge what is drawn here"
-}
-
-func tailHillFinding(views []tailView) string {
-	if heavy := tailNames(views, selfsim.Heavy); len(heavy) > 0 {
-		return "levels off in the heavy range for " + human.List(heavy, "and")
-	}
-	if light := tailNames(views, selfsim.NotHeavy); len(light) > 0 {
-		return "shows no heavy tail in " + human.List(light, "or")
-	}
-	return "needs more data"
-}
-
 func (v tailView) panel() chart.Panel {
 	title := fmt.Sprintf("%s: %s", human.Capital(v.plural), map[selfsim.Verdict]string{
-		selfsim.Heavy: "heavy, α = " + tailNumber(v.Alpha), selfsim.NotHeavy: "not heavy",
+		selfsim.Heavy: "heavy, α = " + twoDecimals(v.Alpha), selfsim.NotHeavy: "not heavy",
 		selfsim.InsufficientData: "cannot tell",
 	}[v.Verdict])
 	return chart.Panel{Title: title, Empty: human.Capital(v.Reason) + "."}
@@ -101,7 +70,7 @@ func (v tailView) ccdfPanel() chart.Panel {
 	// decades in which nothing happens.
 	const flat = 0.98
 	p := v.panel()
-	p.X, p.Y = chart.Axis{Label: v.axis, Log: true}, chart.Axis{Label: "Share at least this large", Log: true}
+	p.X, p.Y = chart.Plain.Log(v.axis), chart.Plain.Log("Share at least this large")
 	if v.Unit == "s" {
 		p.X.Unit = chart.Seconds
 	}
@@ -130,24 +99,24 @@ func (v tailView) ccdfPanel() chart.Panel {
 		fit = []trace.Point{{X: v.XMin, Y: share}, {X: end, Y: share * math.Pow(end/v.XMin, -v.Alpha)}}
 	}
 	p.Series = []chart.Series{
-		{Name: v.referenceName, Color: chart.Poisson, Points: reference},
-		{Name: v.name, Color: chart.Trace, Style: chart.Dots, Points: points},
-		{Name: "Best power law", Color: chart.Fitted, Style: chart.Dashed, Points: fit},
+		chart.Line.Of(v.referenceName, chart.Poisson, reference),
+		chart.Dots.Of(v.name, chart.Trace, points),
+		chart.Dashed.Of("Best power law", chart.Fitted, fit),
 	}
 	return p
 }
 
 func (v tailView) hillPanel() chart.Panel {
 	p := v.panel()
-	p.X, p.Y = chart.Axis{Label: "Largest values used", Log: true}, chart.Axis{Label: "Hill's α", Log: true}
+	p.X, p.Y = chart.Plain.Log("Largest values used"), chart.Plain.Log("Hill's α")
 	if len(v.Hill) == 0 {
 		return p
 	}
 	p.Rules = []chart.Rule{{At: 2, Label: "α = 2"}}
 	if v.Poisson != nil {
-		p.Series = []chart.Series{{Name: v.referenceName, Color: chart.Poisson, Points: tailHillPoints(v.Poisson.Hill)}}
+		p.Series = []chart.Series{chart.Line.Of(v.referenceName, chart.Poisson, tailHillPoints(v.Poisson.Hill))}
 	}
-	p.Series = append(p.Series, chart.Series{Name: v.name, Color: chart.Trace, Points: tailHillPoints(v.Hill)},
+	p.Add(chart.Line.Of(v.name, chart.Trace, tailHillPoints(v.Hill)),
 		chart.Series{Name: "Chosen threshold", Color: chart.Fitted, Style: chart.Dots,
 			Points: []trace.Point{{X: float64(v.TailValues), Y: v.Alpha}}, Ranges: []trace.Interval{v.CI95}})
 	return p
@@ -161,4 +130,16 @@ func tailHillPoints(points []trace.Point) []trace.Point {
 		return points[:i]
 	}
 	return points
+}
+
+// tailTitles returns those of the distributions and of Hill's plot.
+func tailTitles(views []tailView) (tails, hill string) {
+	if heavy := human.List(tailNames(views, selfsim.Heavy), "and"); heavy != "" {
+		return "The " + heavy + " have a heavy tail", "Hill's α levels off in the heavy range for " + heavy
+	}
+	if light := tailNames(views, selfsim.NotHeavy); len(light) > 0 {
+		return "The " + human.List(light, "and") + " have no heavy tail",
+			"Hill's α shows no heavy tail in " + human.List(light, "or")
+	}
+	return "There is too little data to judge what is drawn here", "Hill's α needs more data"
 }

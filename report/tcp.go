@@ -6,7 +6,6 @@ import (
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/human"
-	"github.com/traceq/traceq/internal/write/sheetcsv"
 	"github.com/traceq/traceq/measure/tcp"
 	"github.com/traceq/traceq/queue/predict"
 )
@@ -29,17 +28,12 @@ type tcpDirection struct {
 }
 
 // tcpDirections returns those that carried data.
-func tcpDirections(t *tcp.Result) (list []tcpDirection) {
+func tcpDirections(t *tcp.Result) []tcpDirection {
 	both := []tcpDirection{{&t.In, "in", "coming in"}, {&t.Out, "out", "going out"}}
 	if t.ByRole {
 		both[0].words, both[1].words = "from servers", "from clients"
 	}
-	for _, d := range both {
-		if d.DataPackets > 0 {
-			list = append(list, d)
-		}
-	}
-	return list
+	return filtered(both, func(d tcpDirection) bool { return d.DataPackets > 0 })
 }
 
 var tcpDoubts = map[tcp.Doubt]string{
@@ -54,8 +48,7 @@ var tcpDoubts = map[tcp.Doubt]string{
 func tcpFindings(r *analysis.Result) []finding {
 	t := r.TCP
 	if t.Connections == 0 {
-		return []finding{{label: "No TCP", minor: true, text: "so no delay or loss is measured; " +
-			"capture TCP's headers in both directions, or both sides of the queue for traceq delay"}}
+		return []finding{aside("No TCP", "so no delay or loss is measured; "+"capture TCP's headers in both directions, or both sides of the queue for traceq delay")}
 	}
 	var findings []finding
 	for _, d := range tcpDirections(t) {
@@ -65,16 +58,11 @@ func tcpFindings(r *analysis.Result) []finding {
 		}
 	}
 	if x := t.Transfers; x.Count == 1 {
-		findings = append(findings, finding{label: "Transfers", minor: true,
-			text: "one took " + human.Seconds(x.MeanSeconds)})
+		findings = append(findings, aside("Transfers", "one took %s", human.Seconds(x.MeanSeconds)))
 	} else if x.Count > 1 {
-		findings = append(findings, finding{label: "Transfers", minor: true, text: fmt.Sprintf(
-			"%s took %s on average; median %s, p95 %s", human.Count(x.Count),
-			human.Seconds(x.MeanSeconds), human.Seconds(x.P50Seconds), human.Seconds(x.P95Seconds))})
+		findings = append(findings, aside("Transfers", "%s took %s on average; median %s, p95 %s", human.Count(x.Count), human.Seconds(x.MeanSeconds), human.Seconds(x.P50Seconds), human.Seconds(x.P95Seconds)))
 	}
-	return append(findings, finding{label: "Coverage", minor: true, text: fmt.Sprintf(
-		"the measured delays stand for %s of all bytes; %s carried %s", human.Percent(t.ShareOfBytes),
-		human.Plural(t.Connections, "TCP connection"), human.Percent(t.TCPShareOfBytes))})
+	return append(findings, aside("Coverage", "the measured delays stand for %s of all bytes; %s carried %s", human.Percent(t.ShareOfBytes), human.Plural(t.Connections, "TCP connection"), human.Percent(t.TCPShareOfBytes)))
 }
 
 func tcpDelayFinding(d tcpDirection) finding {
@@ -98,15 +86,13 @@ func tcpDelayFinding(d tcpDirection) finding {
 	f.text = fmt.Sprintf("TCP data %s queued for %s on average and %s at p99, and %s",
 		d.words, human.Seconds(d.MeanDelaySeconds), human.Seconds(d.P99DelaySeconds), loss)
 	f.meaning = "This is no simulation: TCP's own timestamps and acknowledgements show what its packets met."
-	if !d.Reliable {
-		f.text += "; " + tcpDoubts[d.Doubt]
-	}
+	f.text += clause(!d.Reliable, "; "+tcpDoubts[d.Doubt])
 	return f
 }
 
 func tcpQueueFinding(d tcpDirection) finding {
 	if d.Queue == tcp.UnknownQueue {
-		return finding{label: "Whose queue?", text: "it takes --link-rate to tell whether that delay is this link's"}
+		return found("Whose queue?", "it takes --link-rate to tell whether that delay is this link's")
 	}
 	if d.Queue == tcp.Elsewhere {
 		f := finding{label: "Queue elsewhere", minor: !d.Reliable, text: "that delay does not follow this link's load"}
@@ -131,10 +117,7 @@ func tcpQueueFinding(d tcpDirection) finding {
 
 // tcpRateWords names the rate that utilization is a share of.
 func tcpRateWords(d *tcp.Direction) string {
-	if d.RateInferred {
-		return "the inferred " + human.BitRate(d.LinkRateBPS)
-	}
-	return human.BitRate(d.LinkRateBPS)
+	return clause(d.RateInferred, "the inferred ") + human.BitRate(d.LinkRateBPS)
 }
 
 func tcpTables(r *analysis.Result) []table {
@@ -143,12 +126,11 @@ func tcpTables(r *analysis.Result) []table {
 		return nil
 	}
 	ways := table{
-		title: "Measured from TCP's data packets", header: []string{""},
-		note: "Delay is queueing delay: the time above the least that the path took.",
+		title: "Measured from TCP's data packets",
+		note:  "Delay is queueing delay: the time above the least that the path took.",
 	}
 	for _, d := range tcpDirections(t) {
-		ways.header = append(ways.header, d.name)
-		for i, cell := range [][2]string{
+		ways.addColumn(d.name, [][2]string{
 			{"Data packets", human.Count(d.DataPackets)},
 			{"Delays measured", human.Count(d.Samples)},
 			{"Mean delay", human.Seconds(d.MeanDelaySeconds)},
@@ -162,28 +144,18 @@ func tcpTables(r *analysis.Result) []table {
 			{"Inferred link rate", human.BitRate(d.InferredLinkRateBPS)},
 			{"Utilization", human.Percent(d.Utilization)},
 			{"M/M/1's mean delay", human.Seconds(d.MM1MeanDelaySeconds)},
-		} {
-			if i == len(ways.rows) {
-				ways.addRow(cell[0])
-			}
-			ways.rows[i] = append(ways.rows[i], cell[1])
-		}
+		})
 		if d.RateInferred {
 			ways.note += fmt.Sprintf(" Utilization %s is of %s.", d.name, tcpRateWords(d.Direction))
 		}
 	}
-	if t.ByRole {
-		ways.note += " The capture has no two sides, so in is from servers and out from clients."
-	}
+	ways.note += clause(t.ByRole, " The capture has no two sides, so in is from servers and out from clients.")
 	trips := table{title: "Round trips", rows: [][]string{
 		{"Handshakes timed", human.Count(t.Handshakes)},
 		{"Median handshake", human.Seconds(t.P50HandshakeRTTSeconds)},
 		{"p95 handshake", human.Seconds(t.P95HandshakeRTTSeconds)},
 		{"Median of the connections' least", human.Seconds(t.P50LeastRTTSeconds)},
 	}}
-	if ways.rows == nil {
-		return []table{trips}
-	}
 	return []table{ways, trips}
 }
 
@@ -196,23 +168,16 @@ func tcpIfQueued(d tcpDirection, share float64) float64 {
 }
 
 func tcpCSV(r *analysis.Result) []csvFile {
-	rows := [][]string{
-		{"direction", "start_s", "samples", "utilization", "mean_delay_s", "mean_service_s", "mm1_mean_delay_s"},
-	}
+	file := newCSV("tcp-windows.csv",
+		"direction", "start_s", "samples", "utilization", "mean_delay_s", "mean_service_s", "mm1_mean_delay_s")
 	for _, d := range tcpDirections(r.TCP) {
 		for _, w := range d.Windows {
-			row := []string{d.name}
-			for _, x := range []float64{
-				w.StartSeconds, float64(w.Samples), w.Utilization,
-				w.MeanDelaySeconds, w.MeanServiceSeconds, w.MM1MeanDelaySeconds,
-			} {
-				row = append(row, sheetcsv.Number(x))
-			}
-			rows = append(rows, row)
+			file.add(csvTexts(d.name), csvNumbers(w.StartSeconds, float64(w.Samples), w.Utilization,
+				w.MeanDelaySeconds, w.MeanServiceSeconds, w.MM1MeanDelaySeconds))
 		}
 	}
-	if len(rows) == 1 {
+	if len(file.rows) == 1 {
 		return nil
 	}
-	return []csvFile{{name: "tcp-windows.csv", rows: rows}}
+	return []csvFile{file}
 }

@@ -59,27 +59,24 @@ func tcpTimeFigure(d tcpDirection, binSeconds float64, c clock) chart.Figure {
 	time := c.axis("Time from the first packet")
 	time.Max, time.Untitled = float64(len(rates))*width, true
 	delay := chart.Panel{
-		X: time, Y: chart.Axis{Label: "Queueing delay", Unit: chart.Seconds, FromZero: true},
+		X: time, Y: chart.Seconds.FromZero("Queueing delay"),
 		Series: []chart.Series{
-			{Name: "Longest", Color: chart.Guide, Style: chart.Thin, Points: peaks},
-			{Name: "Mean, measured", Color: chart.Measured, Style: chart.Thin, Points: means},
-			{Name: "Losses", Color: chart.Loss, Style: chart.Crosses, Points: losses},
+			chart.Thin.Of("Longest", chart.Guide, peaks),
+			chart.Thin.Of("Mean, measured", chart.Measured, means),
+			chart.Crosses.Of("Losses", chart.Loss, losses),
 		},
 	}
 	time.Untitled = false
 	rate := chart.Panel{
-		X: time, Y: chart.Axis{Label: "Bit rate", Unit: chart.BitRate, FromZero: true},
-		Series: []chart.Series{{Name: "Bit rate", Color: chart.Trace, Style: chart.Area, Points: rates}},
+		X: time, Y: chart.BitRate.FromZero("Bit rate"),
+		Series: []chart.Series{chart.Area.Of("Bit rate", chart.Trace, rates)},
 	}
 	if d.LinkRateBPS > 0 {
-		rate.Series = append(rate.Series, chart.Series{
-			Name: "Link rate: " + tcpRateWords(d.Direction), Color: chart.Guide, Style: chart.Dashed,
-			Points: []trace.Point{{X: 0, Y: d.LinkRateBPS}, {X: time.Max, Y: d.LinkRateBPS}},
-		})
+		rate.Add(chart.Dashed.Of("Link rate: "+tcpRateWords(d.Direction), chart.Guide, chart.Level(0, time.Max, d.LinkRateBPS)))
 	}
 	panels := []chart.Panel{delay, rate}
 	if d.Samples == 0 {
-		rate.Series = append(rate.Series, delay.Series[2])
+		rate.Add(delay.Series[2])
 		panels = []chart.Panel{rate}
 	}
 	return chart.Figure{
@@ -115,23 +112,19 @@ const tcpPointsCaption = "Each dot is the mean queueing delay that TCP's data me
 // M/M/1 is one curve whatever each window's mean length.
 func tcpLoadPoints(d tcpDirection) chart.Series {
 	const fewestSamples = 5
-	series := chart.Series{Name: tcpPointsName + d.words, Color: chart.Measured, Style: chart.Dots}
+	series := chart.Dots.Of(tcpPointsName+d.words, chart.Measured, nil)
 	for _, w := range d.Windows {
 		if w.Samples >= fewestSamples {
-			series.Points = append(series.Points,
-				trace.Point{X: min(w.Utilization, 1), Y: max(w.MeanDelaySeconds/w.MeanServiceSeconds, 1)})
+			series.Add(min(w.Utilization, 1), max(w.MeanDelaySeconds/w.MeanServiceSeconds, 1))
 		}
 	}
 	return series
 }
 
 func tcpLoadTitle(d tcpDirection) string {
-	title := fmt.Sprintf("At %s load TCP data %s met a measured %s",
-		human.Percent(d.Utilization), d.words, human.Seconds(d.MeanDelaySeconds))
-	if math.IsNaN(d.MM1MeanDelaySeconds) {
-		return title
-	}
-	return title + "; M/M/1 predicts " + human.Seconds(d.MM1MeanDelaySeconds)
+	return fmt.Sprintf("At %s load TCP data %s met a measured %s%s", human.Percent(d.Utilization), d.words,
+		human.Seconds(d.MeanDelaySeconds),
+		clause(!math.IsNaN(d.MM1MeanDelaySeconds), "; M/M/1 predicts "+human.Seconds(d.MM1MeanDelaySeconds)))
 }
 
 func tcpLoadFigure(d tcpDirection, windowSeconds float64) chart.Figure {
@@ -148,8 +141,8 @@ func tcpLoadFigure(d tcpDirection, windowSeconds float64) chart.Figure {
 				Label: "Utilization of " + tcpRateWords(d.Direction) + ", over " + human.Seconds(windowSeconds),
 				Unit:  chart.Percent, Max: 1,
 			},
-			Y:      chart.Axis{Label: "Mean delay (mean service times)", Log: true},
-			Series: []chart.Series{tcpLoadPoints(d), {Name: "M/M/1", Color: chart.Poisson, Points: mm1}},
+			Y:      serviceTimesAxis,
+			Series: []chart.Series{tcpLoadPoints(d), chart.Line.Of("M/M/1", chart.Poisson, mm1)},
 		}},
 	}
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -24,7 +23,7 @@ func Findings(w io.Writer, r *analysis.Result) error {
 	if o := newOverview(r, all); o != nil {
 		return writeBlocks(w, append([]string{headline(inputName(r), r)}, o.text()...)...)
 	}
-	return writeBlocks(w, opening(r, mainFindings(all))...)
+	return writeBlocks(w, opening(r, mainFindings(all...))...)
 }
 
 // Text writes all the findings and then the numbers behind them.
@@ -46,7 +45,7 @@ func Text(w io.Writer, r *analysis.Result) error {
 // opening returns what was read and the findings: those on the whole, and then each direction's.
 func opening(r *analysis.Result, findings []finding) []string {
 	of := func(way string) []finding {
-		return leadFirst(slices.DeleteFunc(slices.Clone(findings), func(f finding) bool { return f.way != way }))
+		return leadFirst(filtered(findings, func(f finding) bool { return f.way == way }))
 	}
 	blocks := []string{headline(inputName(r), r) + findingsText(inputFindings(r))}
 	for _, s := range queueSubjects(r) {
@@ -69,10 +68,7 @@ func writeBlocks(w io.Writer, blocks ...string) error {
 
 func headline(name string, r *analysis.Result) string {
 	line := strings.TrimSpace(strings.Join(append([]string{name}, inputFacts(r)...), "   "))
-	if line == "" {
-		return ""
-	}
-	return line + "\n"
+	return clause(line != "", line+"\n")
 }
 
 func wrapText(text string, width int) []string {
@@ -103,67 +99,6 @@ func indentedFindings(findings []finding, indent int) string {
 			out.WriteString(strings.TrimRight(label+padding(label, indent)+line, " ") + "\n")
 			label = ""
 		}
-	}
-	return out.String()
-}
-
-// A number with at most a short unit, or a stand-in for one.
-var numberCell = regexp.MustCompile(`^(|n/a|–|infinite|[-+−<>≥≤~± ]*\d[\d.,e+–-]*(%|×| ?[\pL/]{1,9})?( \d+[ms])?)$`)
-
-// numeric reports, for each column, whether it holds only numbers.
-func (t table) numeric() []bool {
-	columns := len(t.header)
-	for _, row := range t.rows {
-		columns = max(columns, len(row))
-	}
-	numeric := make([]bool, columns)
-	for i := range numeric {
-		numeric[i] = t.header != nil && !slices.ContainsFunc(t.rows, func(row []string) bool {
-			return i < len(row) && !numberCell.MatchString(row[i])
-		})
-	}
-	return numeric
-}
-
-// printable returns the header, if any, and the rows, safe to show.
-func (t table) printable() [][]string {
-	var rows [][]string
-	for _, row := range append([][]string{t.header}, t.rows...) {
-		if row = slices.Clone(row); row != nil {
-			for i, cell := range row {
-				row[i] = human.Printable(cell)
-			}
-			rows = append(rows, row)
-		}
-	}
-	return rows
-}
-
-func (t table) text() string {
-	rows, numeric := t.printable(), t.numeric()
-	widths := make([]int, len(numeric))
-	for _, row := range rows {
-		for i, cell := range row {
-			widths[i] = max(widths[i], uniseg.StringWidth(cell))
-		}
-	}
-	var out strings.Builder
-	if t.title != "" {
-		out.WriteString(human.Printable(t.title) + "\n")
-	}
-	for _, row := range rows {
-		line := ""
-		for i, cell := range row {
-			if numeric[i] {
-				line += "  " + padding(cell, widths[i]) + cell
-			} else {
-				line += "  " + cell + padding(cell, widths[i])
-			}
-		}
-		out.WriteString(strings.TrimRight(line, " ") + "\n")
-	}
-	if t.note != "" {
-		out.WriteString("  " + strings.Join(wrapText(t.note, lineWidth-2), "\n  ") + "\n")
 	}
 	return out.String()
 }

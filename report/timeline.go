@@ -10,7 +10,6 @@ import (
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/estimate/timeline"
 	"github.com/traceq/traceq/internal/human"
-	"github.com/traceq/traceq/internal/split"
 	"github.com/traceq/traceq/internal/warn"
 )
 
@@ -34,10 +33,8 @@ type wayTimeline struct {
 // timelines returns those of the link's queues. They have the same bins.
 func timelines(r *analysis.Result) (ways []wayTimeline) {
 	for _, p := range r.Queues() {
-		if p.Timeline != nil && (p.Name == split.In || p.Name == split.Out) {
-			ways = append(ways, wayTimeline{p.Name, p.Timeline})
-		} else if p.Timeline != nil {
-			ways = append(ways, wayTimeline{"", p.Timeline})
+		if p.Timeline != nil {
+			ways = append(ways, wayTimeline{wayOf(p), p.Timeline})
 		}
 	}
 	if ways == nil && r.Timeline != nil {
@@ -47,12 +44,7 @@ func timelines(r *analysis.Result) (ways []wayTimeline) {
 }
 
 // saying puts the direction after some words.
-func (w wayTimeline) saying(words string) string {
-	if w.name == "" {
-		return words
-	}
-	return words + " " + w.name
-}
+func (w wayTimeline) saying(words string) string { return words + clause(w.name != "", " "+w.name) }
 
 func (w wayTimeline) measured() bool { return len(w.Bins) > 0 && w.Bins[0].Measured != nil }
 
@@ -146,14 +138,13 @@ func timelineFindings(r *analysis.Result) []finding {
 	if bursts := worstBursts(ways, false); len(bursts) > 0 {
 		findings = append(findings, finding{label: "Worst burst", text: burstWords(c, bursts[0]), minor: delays != nil})
 	} else if !math.IsNaN(ways[0].BurstRate) && delays == nil {
-		findings = append(findings, finding{label: "No bursts", minor: true,
-			text: "the queue never holds ten packets on " + burstLinks(ways)})
+		findings = append(findings, aside("No bursts", "the queue never holds ten packets on %s", burstLinks(ways)))
 	}
 	if tick, coarse := coarseTick(r); coarse && findings != nil {
 		findings[len(findings)-1].text += "; but the clock hides bursts within its tick of " + human.Seconds(tick)
 	}
 	if findings == nil {
-		findings = []finding{{label: "No timeline", text: "the trace has no bit rate to follow", minor: true}}
+		findings = []finding{aside("No timeline", "the trace has no bit rate to follow")}
 	}
 	return findings
 }
@@ -168,10 +159,7 @@ func coarseTick(r *analysis.Result) (seconds float64, coarse bool) {
 }
 
 func linkShare(bitRate float64, w wayTimeline) string {
-	if math.IsNaN(w.LinkRate) {
-		return ""
-	}
-	return ", " + human.Percent(bitRate/w.LinkRate) + " of the link"
+	return clause(!math.IsNaN(w.LinkRate), ", "+human.Percent(bitRate/w.LinkRate)+" of the link")
 }
 
 func burstWords(c clock, b wayBurst) string {
@@ -201,10 +189,7 @@ func talkerWords(t timeline.Talker) string {
 
 // burstLinks names the rates that bursts are held against.
 func burstLinks(ways []wayTimeline) string {
-	var rates []string
-	for _, w := range ways {
-		rates = append(rates, w.saying(human.BitRate(w.BurstRate)))
-	}
+	rates := mapped(ways, func(w wayTimeline) string { return w.saying(human.BitRate(w.BurstRate)) })
 	if math.IsNaN(ways[0].LinkRate) {
 		return "an assumed link of " + human.List(rates, "and") + ", twice the busiest stretch's rate"
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"strconv"
@@ -15,28 +16,51 @@ import (
 
 func timelineCSV(r *analysis.Result) []csvFile {
 	ways, c := timelines(r), inputClock(r)
-	bins := [][]string{{"direction", "start_s", "time", "packets", "bit_rate_bps", "peak_bps", "p99_delay_s",
-		"lost_packets", "measured_mean_delay_s", "measured_max_delay_s", "measured_lost_packets"}}
+	bins := newCSV("timeline.csv", "direction", "start_s", "time", "packets", "bit_rate_bps", "peak_bps", "p99_delay_s",
+		"lost_packets", "measured_mean_delay_s", "measured_max_delay_s", "measured_lost_packets")
 	for _, w := range ways {
 		for _, b := range w.Bins {
-			row := []string{w.name, sheetcsv.Number(b.StartSeconds), c.stamp(b.StartSeconds)}
-			for _, x := range []float64{b.Packets, b.BitRate, b.PeakBitRate, b.P99DelaySeconds, b.LostPackets} {
-				row = append(row, sheetcsv.Number(x))
-			}
+			measured := make([]string, 3)
 			if m := b.Measured; m != nil {
-				row = append(row, sheetcsv.Number(m.MeanDelaySeconds), sheetcsv.Number(m.MaxDelaySeconds),
-					strconv.Itoa(m.LostPackets))
-			} else {
-				row = append(row, "", "", "")
+				measured = csvNumbers(m.MeanDelaySeconds, m.MaxDelaySeconds, float64(m.LostPackets))
 			}
-			bins = append(bins, row)
+			bins.add([]string{w.name, sheetcsv.Number(b.StartSeconds), c.stamp(b.StartSeconds)},
+				csvNumbers(b.Packets, b.BitRate, b.PeakBitRate, b.P99DelaySeconds, b.LostPackets), measured)
 		}
 	}
-	bursts := [][]string{burstHeader}
+	bursts := newCSV("bursts.csv", burstHeader...)
 	for _, b := range worstBursts(ways, true) {
-		bursts = append(bursts, burstRow(c, b.way.name, b.Burst))
+		bursts.add(burstRow(c, b.way.name, b.Burst))
 	}
-	return []csvFile{{"timeline.csv", bins}, {"bursts.csv", bursts}}
+	return []csvFile{bins, bursts}
+}
+
+// WriteBursts writes as CSV the bursts of a trace that find gives to its sink, however many there are.
+func WriteBursts(w io.Writer, s *trace.Store, anonymize bool, find func(analysis.BurstSink) error) error {
+	b := &burstWriter{out: csv.NewWriter(w)}
+	if source := s.Source(); source.AbsoluteTime {
+		b.clock.Origin = s.Origin()
+		b.clock.Zone, _ = window.Zone(source.Selection.Timezone) // reading has checked it
+	}
+	if anonymize {
+		b.labels = new(warn.Labels)
+	}
+	err := cmp.Or(b.out.Write(burstHeader), find(b))
+	b.out.Flush()
+	return cmp.Or(err, b.out.Error())
+}
+
+type burstWriter struct {
+	out    *csv.Writer
+	clock  clock
+	labels *warn.Labels // nil to show addresses
+}
+
+func (w *burstWriter) Write(direction string, b timeline.Burst) error {
+	if w.labels != nil && b.Host != nil && b.Peer != nil {
+		b.Host, b.Peer = new(w.labels.Host(*b.Host)), new(w.labels.Host(*b.Peer))
+	}
+	return w.out.Write(burstRow(w.clock, direction, b))
 }
 
 var burstHeader = []string{"direction", "start_s", "time", "duration_s", "packets", "bytes", "max_delay_s",
@@ -49,39 +73,4 @@ func burstRow(c clock, way string, b timeline.Burst) []string {
 		sheetcsv.Number(b.BufferBytes), sheetcsv.Text(orBlank(b.Host)), sheetcsv.Number(b.HostShare),
 		sheetcsv.Text(orBlank(b.Peer)), sheetcsv.Text(orBlank(b.Service)),
 	}
-}
-
-// A BurstWriter writes bursts as CSV as they are found, however many there are.
-type BurstWriter struct {
-	out    *csv.Writer
-	clock  clock
-	labels *warn.Labels // nil to show addresses
-}
-
-// NewBurstWriter returns an [analysis.BurstSink] for the bursts of a trace.
-func NewBurstWriter(w io.Writer, s *trace.Store, anonymize bool) *BurstWriter {
-	b := &BurstWriter{out: csv.NewWriter(w)}
-	if source := s.Source(); source.AbsoluteTime {
-		b.clock.Origin = s.Origin()
-		b.clock.Zone, _ = window.Zone(source.Selection.Timezone) // reading has checked it
-	}
-	if anonymize {
-		b.labels = new(warn.Labels)
-	}
-	_ = b.out.Write(burstHeader) // Flush returns the error
-	return b
-}
-
-// Write adds a burst.
-func (w *BurstWriter) Write(direction string, b timeline.Burst) error {
-	if w.labels != nil && b.Host != nil && b.Peer != nil {
-		b.Host, b.Peer = new(w.labels.Host(*b.Host)), new(w.labels.Host(*b.Peer))
-	}
-	return w.out.Write(burstRow(w.clock, direction, b))
-}
-
-// Flush writes what is buffered.
-func (w *BurstWriter) Flush() error {
-	w.out.Flush()
-	return w.out.Error()
 }

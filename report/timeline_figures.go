@@ -78,12 +78,11 @@ func timelineFigures(r *analysis.Result) []chart.Figure {
 			"A queue builds where peaks pass the link's rate.",
 	}
 	if !(first.EndSeconds > first.StartSeconds) || len(first.Bins) == 0 {
-		figure.Panels = []chart.Panel{{Empty: "The trace has no duration, and so no timeline."}}
-		return []chart.Figure{figure}
+		return []chart.Figure{figure.Lacking("The trace has no duration, and so no timeline.")}
 	}
 	x := c.axis("Time from the first packet")
 	x.Min, x.Max = first.StartSeconds, first.EndSeconds
-	delay := chart.Panel{X: x, Y: chart.Axis{Label: "Delay", Unit: chart.Seconds, FromZero: true}}
+	delay := chart.Panel{X: x, Y: chart.Seconds.FromZero("Delay")}
 	bursts := worstBursts(ways, false)
 	for _, w := range ways {
 		columns := w.columns(mostColumns)
@@ -99,7 +98,7 @@ func timelineFigures(r *analysis.Result) []chart.Figure {
 			})
 		}
 		figure.Panels = append(figure.Panels, panel)
-		delay.Series = append(delay.Series, delaySeries(w, columns)...)
+		delay.Add(delaySeries(w, columns)...)
 	}
 	if len(delay.Series) > 0 {
 		figure.Panels = append(figure.Panels, delay)
@@ -111,14 +110,13 @@ func timelineFigures(r *analysis.Result) []chart.Figure {
 }
 
 func ratePanel(w wayTimeline, columns []column, x chart.Axis) chart.Panel {
-	mean := chart.Series{Name: w.saying("Mean"), Color: w.color(), Style: chart.Steps}
-	band := chart.Series{Name: w.saying("Peaks") + ", over " + human.Seconds(w.PeakWindowSeconds), Color: w.color(),
-		Style: chart.StepsBand}
+	mean := chart.Steps.Of(w.saying("Mean"), w.color(), nil)
+	band := chart.StepsBand.Of(w.saying("Peaks")+", over "+human.Seconds(w.PeakWindowSeconds), w.color(), nil)
 	highest, top := 0.0, finiteOrZero(w.LinkRate)
 	for _, c := range columns {
 		highest, top = knownMax(highest, c.rate), knownMax(top, c.peak)
 	}
-	panel := chart.Panel{X: x, Y: chart.Axis{Label: w.saying("Bit rate"), Unit: chart.BitRate, FromZero: true},
+	panel := chart.Panel{X: x, Y: chart.BitRate.FromZero(w.saying("Bit rate")),
 		Empty: "The packets fill less than half of a bin, which is too short a time for a rate."}
 	floor := 0.0
 	if highest > 0 && top > logRange*highest {
@@ -126,13 +124,11 @@ func ratePanel(w wayTimeline, columns []column, x chart.Axis) chart.Panel {
 		panel.Y.Log, panel.Y.Min, panel.Y.Max = true, floor, 2*top
 	}
 	for _, c := range columns {
-		mean.Points = append(mean.Points, trace.Point{X: c.start, Y: c.rate})
-		band.Ranges = append(band.Ranges, trace.Interval{Low: max(finiteOrZero(c.rate), floor),
-			High: max(c.peak, floor)})
-		band.Points = append(band.Points, trace.Point{X: c.start, Y: c.peak})
+		mean.Add(c.start, c.rate)
+		band.Add(c.start, c.peak, trace.Interval{Low: max(finiteOrZero(c.rate), floor), High: max(c.peak, floor)})
 	}
 	if w.packetsOnly() {
-		panel.Y, panel.Series = chart.Axis{Label: w.saying("Packets/s"), FromZero: true}, []chart.Series{mean}
+		panel.Y, panel.Series = chart.Plain.FromZero(w.saying("Packets/s")), []chart.Series{mean}
 		return panel
 	}
 	if panel.Series = []chart.Series{band, mean}; w.PeakWindowSeconds >= w.BinSeconds {
@@ -145,13 +141,10 @@ func ratePanel(w wayTimeline, columns []column, x chart.Axis) chart.Panel {
 		}
 	}
 	if h := w.BusyHour; h != nil && w.EndSeconds-w.StartSeconds <= 14*86400 { // else an hour has no width
-		panel.Series = append(panel.Series, chart.Series{Name: "Busy hour", Color: chart.Fitted, Style: chart.LineDots,
-			Points: []trace.Point{{X: h.StartSeconds, Y: h.BitRate}, {X: h.StartSeconds + 3600, Y: h.BitRate}}})
+		panel.Add(chart.LineDots.Of("Busy hour", chart.Fitted, chart.Level(h.StartSeconds, h.StartSeconds+3600, h.BitRate)))
 	}
 	if w.P95 > floor && w.FiveMinuteMeans >= 20 { // with fewer it is the highest
-		panel.Series = append(panel.Series, chart.Series{Name: "95th percentile", Color: chart.Guide,
-			Style:  chart.Dotted,
-			Points: []trace.Point{{X: x.Min, Y: w.P95}, {X: x.Max, Y: w.P95}}})
+		panel.Add(chart.Dotted.Of("95th percentile", chart.Guide, chart.Level(x.Min, x.Max, w.P95)))
 	}
 	return panel
 }
@@ -165,8 +158,8 @@ func (w wayTimeline) delayName() string {
 
 // delaySeries returns the delay and the losses, or nothing if they are unknown.
 func delaySeries(w wayTimeline, columns []column) []chart.Series {
-	delay := chart.Series{Name: w.delayName(), Color: w.color(), Style: chart.Thin}
-	losses := chart.Series{Name: "Losses, replayed", Color: chart.Loss, Style: chart.Crosses}
+	delay := chart.Thin.Of(w.delayName(), w.color(), nil)
+	losses := chart.Crosses.Of("Losses, replayed", chart.Loss, nil)
 	if w.measured() {
 		if losses.Name = "Losses, measured"; w.name != split.Out {
 			delay.Color = chart.Measured
@@ -177,13 +170,10 @@ func delaySeries(w wayTimeline, columns []column) []chart.Series {
 	}
 	for i, c := range columns[:len(columns)-1] {
 		end := columns[i+1].start
-		delay.Points = append(delay.Points, trace.Point{X: c.start, Y: c.delay}, trace.Point{X: end, Y: c.delay})
+		delay.Points = append(delay.Points, chart.Level(c.start, end, c.delay)...)
 		if c.lost > 0 {
-			losses.Points = append(losses.Points, trace.Point{X: (c.start + end) / 2, Y: finiteOrZero(c.delay)})
+			losses.Add((c.start+end)/2, finiteOrZero(c.delay))
 		}
-	}
-	if losses.Points == nil {
-		return []chart.Series{delay}
 	}
 	return []chart.Series{delay, losses}
 }

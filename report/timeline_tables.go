@@ -14,27 +14,7 @@ import (
 func timelineTables(r *analysis.Result) []table {
 	ways, c := timelines(r), inputClock(r)
 	tables := []table{congestionTable(ways, c), burstsTable(ways, c), shortPeaksTable(ways, c), binsTable(ways, c)}
-	return slices.DeleteFunc(tables, func(t table) bool { return len(t.rows) == 0 })
-}
-
-// withoutEmptyColumns drops the columns in which no row has a value.
-func (t table) withoutEmptyColumns() table {
-	for i := len(t.header) - 1; i >= 0; i-- {
-		if !slices.ContainsFunc(t.rows, func(row []string) bool { return row[i] != "" && row[i] != human.Unknown }) {
-			t.header = slices.Delete(t.header, i, i+1)
-			for j, row := range t.rows {
-				t.rows[j] = slices.Delete(row, i, i+1)
-			}
-		}
-	}
-	return t
-}
-
-func orBlank(text *string) string {
-	if text == nil {
-		return ""
-	}
-	return *text
+	return mapped(tables, table.withoutEmptyColumns)
 }
 
 func burstsTable(ways []wayTimeline, c clock) table {
@@ -57,7 +37,7 @@ func burstsTable(ways []wayTimeline, c clock) table {
 		t.note += fmt.Sprintf(" bursts.csv has the worst %s; traceq timeline --bursts FILE writes all.",
 			human.Count(kept))
 	}
-	return t.withoutEmptyColumns()
+	return t
 }
 
 func congestionTable(ways []wayTimeline, c clock) table {
@@ -73,19 +53,18 @@ func congestionTable(ways []wayTimeline, c clock) table {
 				human.Percent(e.HostShare), orBlank(e.Peer), orBlank(e.Service))
 		}
 	}
-	return t.withoutEmptyColumns()
+	return t
 }
 
 func shortPeaksTable(ways []wayTimeline, c clock) table {
-	t := table{title: "Short peaks", header: []string{"Way", "Window", "Bit rate", "At" + c.zone(0)},
-		note: "A packet counts whole at its timestamp, so a short window can exceed the link rate."}
+	t := table{title: "Short peaks", header: []string{"Way", "Window", "Bit rate", "At" + c.zone(0)}, note: peaksNote}
 	for _, w := range ways {
 		for _, p := range w.Peaks {
 			t.addRow(w.name, human.Seconds(p.WindowSeconds), human.BitRate(p.BitRate),
 				c.finely(p.StartSeconds, p.WindowSeconds))
 		}
 	}
-	return t.withoutEmptyColumns()
+	return t
 }
 
 // binsTable lists all bins if they fit a screen, and else the busiest, in time order.
@@ -124,31 +103,16 @@ func binsTable(ways []wayTimeline, c clock) table {
 		}
 	}
 	for _, i := range shown {
-		row := []string{binTime(c, first, first.Bins[i])}
+		row := []string{binTime(c, first, first.Bins[i]) + clause(first.Bins[i].CoveredShare != nil, " (part)")}
 		for _, w := range ways {
-			b, packets, lost := w.Bins[i], "", ""
-			if len(ways) == 1 || math.IsNaN(b.BitRate) {
-				packets = human.Number(b.Packets)
-			}
-			if w.losing() {
-				lost = human.Number(binLoss(b))
-			}
-			row = append(row, packets, human.BitRate(b.BitRate), human.BitRate(b.PeakBitRate),
-				human.Seconds(binDelay(b)), lost)
+			b := w.Bins[i]
+			row = append(row, clause(len(ways) == 1 || math.IsNaN(b.BitRate), human.Number(b.Packets)),
+				human.BitRate(b.BitRate), human.BitRate(b.PeakBitRate), human.Seconds(binDelay(b)),
+				clause(w.losing(), human.Number(binLoss(b))))
 		}
-		if first.Bins[i].CoveredShare != nil {
-			row[0] += " (part)"
-		}
-		t.rows = append(t.rows, row)
+		t.addRow(row...)
 	}
-	return t.withoutEmptyColumns()
-}
-
-func finiteOrZero(x float64) float64 {
-	if math.IsNaN(x) {
-		return 0
-	}
-	return x
+	return t
 }
 
 // losing reports whether the bins can show a loss.

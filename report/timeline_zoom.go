@@ -84,7 +84,7 @@ func timelineZoom(r *analysis.Result) *zoomData {
 	}
 	for _, w := range ways {
 		z.Ways = append(z.Ways, w.zoom())
-		for _, e := range w.Congestion[:min(len(w.Congestion), 3)] {
+		for _, e := range atMost(3, w.Congestion) {
 			z.Moments = append(z.Moments, zoomMoment{e.StartSeconds, e.StartSeconds + e.DurationSeconds,
 				human.Printable("Congested " + congestionWords(c, w, e))})
 		}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -33,30 +34,25 @@ func verdictFindings(j *size.Judgement) []finding {
 		return nil
 	}
 	link, target := human.BitRate(j.Judged.LinkRate), human.Seconds(j.Judged.TargetSeconds)
-	f := finding{label: "Cannot tell", lead: true}
+	met := metWords(j)
+	f, also := finding{label: "Cannot tell", lead: true}, clause(met != "", "; "+met)
 	switch {
 	case j.Verdict == size.Saturated:
 		f.label, f.text = "Saturated", fmt.Sprintf("the traffic ran at the link's %s for %s of the time, so its "+
-			"demand is hidden", link, human.Percent(j.SaturatedShare))
+			"demand is hidden%s", link, human.Percent(j.SaturatedShare), also)
 		f.meaning = "Packets that left a full link look orderly, however long they waited for it."
-		if met := metWords(j); met != "" {
-			f.text += "; " + met
-		}
 	case j.Verdict == size.Enough:
-		f.label, f.text = "Enough", fmt.Sprintf("at %s %s, within the target of %s", link, metWords(j), target)
+		f.label, f.text = "Enough", fmt.Sprintf("at %s %s, within the target of %s", link, met, target)
 		if j.Ceiling != nil && j.Basis != size.TCPReplay {
 			f.text += "; but " + ceilingWords(j.Ceiling) + ", and may want more"
 		}
 	case j.Verdict == size.TooSlow:
-		f.label, f.text = "Too slow", fmt.Sprintf("at %s %s; the target is %s", link, metWords(j), target)
+		f.label, f.text = "Too slow", fmt.Sprintf("at %s %s; the target is %s", link, met, target)
 		if j.Judged.P99DelaySeconds <= j.Judged.TargetSeconds {
-			f.text = fmt.Sprintf("at %s %s, and the link cannot carry the load", link, metWords(j))
+			f.text = fmt.Sprintf("at %s %s, and the link cannot carry the load", link, met)
 		}
 	case math.IsNaN(j.Judged.LinkRate) && j.Ceiling != nil:
-		f.label, f.text = "Ceiling", ceilingWords(j.Ceiling)+", as behind a full link, so its demand is hidden"
-		if met := metWords(j); met != "" {
-			f.text += "; " + met
-		}
+		f.label, f.text = "Ceiling", ceilingWords(j.Ceiling)+", as behind a full link, so its demand is hidden"+also
 	case math.IsNaN(j.Judged.LinkRate):
 		return nil
 	default:
@@ -76,25 +72,13 @@ func ceilingWords(c *size.Ceiling) string {
 // metWords gives the delay and loss behind a verdict, or "" if they are hidden.
 func metWords(j *size.Judgement) string {
 	met := j.Judged
-	if math.IsNaN(met.P99DelaySeconds) && !(met.LossRatio > 0) {
-		return ""
-	}
-	source := "a replay gives"
-	switch j.Basis {
-	case size.Measured:
-		source = "TCP really met"
-	case size.TCPReplay:
-		source = "a replay with TCP's senders gives"
-	}
-	return source + " " + delayAndLoss(met.P99DelaySeconds, met.LossRatio)
+	source := map[size.Basis]string{size.Measured: "TCP really met", size.TCPReplay: "a replay with TCP's senders gives"}
+	return clause(!math.IsNaN(met.P99DelaySeconds) || met.LossRatio > 0,
+		cmp.Or(source[j.Basis], "a replay gives")+" "+delayAndLoss(met.P99DelaySeconds, met.LossRatio))
 }
 
 func delayAndLoss(p99, loss float64) string {
-	text := "a p99 delay of " + human.Seconds(p99)
-	if loss > 0 {
-		text += " and " + human.Percent(loss) + " loss"
-	}
-	return text
+	return "a p99 delay of " + human.Seconds(p99) + clause(loss > 0, " and "+human.Percent(loss)+" loss")
 }
 
 func whyUnknown(j *size.Judgement) string {

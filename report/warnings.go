@@ -62,5 +62,14 @@ func shownWarnings(r *analysis.Result) (shown []trace.Warning) {
 }
 
 func sectionWarnings(r *analysis.Result, key string) []trace.Warning {
-	return slices.DeleteFunc(slices.Clone(r.Warnings), func(w trace.Warning) bool { return w.Section != key })
+	return filtered(r.Warnings, func(w trace.Warning) bool { return w.Section == key })
+}
+
+// spokenWarnings are the busy hour's for the sections that it answers for, and else the result's own.
+func spokenWarnings(r *analysis.Result) []trace.Warning {
+	if r.BusyHour == nil {
+		return r.Warnings
+	}
+	ofHour := func(w trace.Warning) bool { return speaksOfBusyHour(r, w.Section) }
+	return append(slices.DeleteFunc(slices.Clone(r.Warnings), ofHour), filtered(r.BusyHour.Warnings, ofHour)...)
 }

@@ -56,7 +56,7 @@ func summarizePeriods(job *traceJob, paths []string, length time.Duration) error
 	}
 	ctx, output := job.cmd.Context(), job.output
 	out := bufio.NewWriterSize(job.cmd.OutOrStdout(), 1<<16)
-	table := report.NewPeriodTable(out)
+	row := report.PeriodLines(out)
 	job.options.ShownOnly = !output.json
 	var warned []string
 	warnOnce := func(warnings []trace.Warning) {
@@ -75,7 +75,7 @@ func summarizePeriods(job *traceJob, paths []string, length time.Duration) error
 		if output.json {
 			return report.JSONLine(out, r)
 		}
-		return table.Write(r)
+		return row(r)
 	}}
 	add := func(b trace.Batch) error { return cmp.Or(periods.Add(ctx, b), out.Flush()) }
 

@@ -64,12 +64,11 @@ Every time that it prints can be given to --from, with the same --timezone.`,
 			return runTimeline(ctx, s, opt)
 		}
 		err = atomicfile.Write(burstsPath, func(w io.Writer) error {
-			bursts := report.NewBurstWriter(w, s, job.output.anonymize)
-			opt.Bursts = bursts
-			if r, err = runTimeline(ctx, s, opt); err != nil {
+			return report.WriteBursts(w, s, job.output.anonymize, func(sink analysis.BurstSink) error {
+				opt.Bursts = sink
+				r, err = runTimeline(ctx, s, opt)
 				return err
-			}
-			return bursts.Flush()
+			})
 		})
 		return r, err
 	}

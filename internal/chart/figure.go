@@ -169,16 +169,3 @@ func (c Color) pale() color.NRGBA {
 	pale.A = 0x38
 	return pale
 }
-
-// Curve samples f at n points from x0 to x1, evenly spaced on a linear or a
-// log axis.
-func Curve(x0, x1 float64, n int, log bool, f func(x float64) float64) []trace.Point {
-	s := scale{log: log}
-	points := make([]trace.Point, n)
-	for i := range points {
-		share := float64(i) / float64(n-1)
-		x := s.value((1-share)*s.place(x0) + share*s.place(x1))
-		points[i] = trace.Point{X: x, Y: f(x)}
-	}
-	return points
-}
