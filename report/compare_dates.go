@@ -235,7 +235,9 @@ func (h history) panel(q quantity, queues []datedQueue) chart.Panel {
 		colors[0] = chart.Trace
 	}
 	for i, way := range datedWays {
-		panel.Add(h.series(human.Capital(cmp.Or(way, "whole trace")), colors[i], q, going(way, queues)))
+		if s := h.series(human.Capital(cmp.Or(way, "whole trace")), colors[i], q, going(way, queues)); s.Points != nil {
+			panel.Add(s)
+		}
 	}
 	return panel
 }

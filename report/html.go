@@ -26,43 +26,28 @@ var (
 	timelineScript string
 )
 
-// The types below are what the template sees. It escapes every string.
+// The template sees only the exported fields and methods of this file. They make
+// each string printable, and it escapes them.
 type (
 	page struct {
 		Title, Subtitle, Version, Command string
-		Findings                          []pageFinding
-		Overview                          *pageOverview // in place of Findings
-		Headline                          []pageFigure  // the delay curve and the timeline, if they are there
+		Findings                          []finding
+		Overview                          *overview    // in place of Findings
+		Headline                          []pageFigure // the delay curve and the timeline, if they are there
 		Warnings, Folded, Inputs          []string
 		Chapters                          []pageChapter
 		Style                             template.CSS
 		Script                            template.JS
 		ScriptHash                        string
 	}
-	pageOverview struct {
-		Answer, Tone string
-		Questions    []pageQuestion
-		Notes        []pageFinding
-	}
-	pageQuestion struct {
-		Text    string
-		Columns []string // nil unless a row has a finding for each
-		Rows    [][]pageFinding
-	}
-	pageFinding struct {
-		Label, Text, Meaning string
-		Way                  string
-		Advice               bool
-	}
 	pageChapter struct {
 		ID, Question string
-		Findings     []pageFinding
-		Slider       *pageSlider
+		Findings     []finding
+		Slider       slider
 		Zoom         *zoomData
 		Warnings     []string
 		NotDrawn     []string // the reasons for figures that are left out
 		Main, More   pagePart // More is folded away
-		MoreLabel    string
 	}
 	pagePart struct {
 		Figures []pageFigure
@@ -74,45 +59,62 @@ type (
 	}
 	pageTable struct {
 		Title, Note string
-		Header      []pageCell
-		Rows        [][]pageCell
+		Header      []string
+		Rows        [][]string
+		Numeric     []bool // for each column
 	}
-	pageCell struct {
-		Text    string
-		Numeric bool
-	}
-	pageSlider struct {
-		Stops       []sliderStop
-		Labels      []string
-		Start, Last int
-	}
+	slider []sliderStop
 )
+
+func (f finding) Label() string { return human.Printable(f.label) }
+
+func (f finding) Text() string { return human.Printable(f.sentence()) }
+
+func (f finding) Meaning() string { return f.meaning }
+
+func (f finding) Way() string { return f.way }
+
+func (f finding) Advice() bool { return f.lead }
+
+func (o *overview) Answer() string { return human.Printable(o.answer) }
+
+func (o *overview) Tone() string { return toneClasses[o.tone] }
+
+func (o *overview) Columns() []string { return o.columns }
+
+func (o *overview) Questions() []question { return o.questions }
+
+func (o *overview) Notes() []finding { return o.notes }
+
+func (q question) Text() string { return q.heading() }
+
+func (q question) Rows() [][]finding { return q.rows }
+
+func (q question) Paired() bool {
+	return slices.ContainsFunc(q.rows, func(row []finding) bool { return len(row) > 1 })
+}
+
+func (slider) Labels() []string { return sliderLabels }
+
+func (s slider) Start() int { return len(s) / 2 }
+
+func (s slider) Last() int { return len(s) - 1 }
 
 // html returns the document as one page that needs no other file.
 func (d document) html(pictures []atomicfile.File, command string) ([]byte, error) {
-	pageScript := sliderScript + timelineScript
-	hash := sha256.Sum256([]byte(pageScript))
+	script := sliderScript + timelineScript
+	hash := sha256.Sum256([]byte(script))
 	p := page{
 		Title: d.title, Subtitle: d.subtitle, Version: d.version, Command: human.Printable(command),
-		Findings: pageFindings(d.findings), Warnings: pageWarnings(d.warnings), Folded: pageWarnings(d.folded),
-		Style: template.CSS(pageStyle), Script: template.JS(pageScript),
-		ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
+		Findings: d.findings, Overview: d.overview, Warnings: messages(d.warnings), Folded: messages(d.folded),
+		Style: template.CSS(pageStyle), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
+		Chapters: mapped(d.chapters, func(c chapter) pageChapter { return c.page(pictures) }),
 	}
 	for _, file := range d.inputs {
-		input := human.Printable(file.Name)
-		if file.Size > 0 {
-			input += ", " + human.Plural(file.Size, "byte")
-		}
-		p.Inputs = append(p.Inputs, input)
-	}
-	for _, c := range d.chapters {
-		p.Chapters = append(p.Chapters, c.page(pictures))
+		p.Inputs = append(p.Inputs, human.Printable(file.Name)+clause(file.Size > 0, ", "+human.Plural(file.Size, "byte")))
 	}
 	if d.overview != nil {
-		p.Overview = d.overview.page()
-		for _, f := range d.named(mainFigures[0], timelineFigure) {
-			p.Headline = append(p.Headline, newPageFigure(f, pictures))
-		}
+		p.Headline = pageFigures(d.named(mainFigures[0], timelineFigure), pictures)
 	}
 	layout, err := template.New("page").Parse(pageTemplate)
 	if err != nil {
@@ -124,101 +126,44 @@ func (d document) html(pictures []atomicfile.File, command string) ([]byte, erro
 }
 
 func (c chapter) page(pictures []atomicfile.File) pageChapter {
-	p := pageChapter{ID: c.key + c.suffix, Question: inWay(c.question, c.way), Findings: pageFindings(c.findings),
-		Warnings: pageWarnings(c.warnings)}
-	for i, f := range c.figures {
-		part := p.part(i)
-		part.Figures = append(part.Figures, newPageFigure(f, pictures))
-	}
-	for i, t := range c.tables {
-		part := p.part(i)
-		part.Tables = append(part.Tables, t.page())
-	}
-	p.MoreLabel, p.Zoom = p.More.contents(), c.zoom
+	figures, tables := pageFigures(c.figures, pictures), mapped(c.tables, table.page)
+	p := pageChapter{ID: c.key + c.suffix, Question: inWay(c.question, c.way), Findings: c.findings, Slider: c.slider,
+		Zoom: c.zoom, Warnings: messages(c.warnings), Main: pagePart{atMost(1, figures), atMost(1, tables)}}
+	p.More = pagePart{figures[len(p.Main.Figures):], tables[len(p.Main.Tables):]}
 	// With no figure at all, the section's finding has given the reason.
 	for _, f := range c.empty {
 		if reason := human.Printable(f.Empty()); len(c.figures) > 0 && !slices.Contains(p.NotDrawn, reason) {
 			p.NotDrawn = append(p.NotDrawn, reason)
 		}
 	}
-	if n := len(c.slider); n > 0 {
-		p.Slider = &pageSlider{Stops: c.slider, Labels: sliderLabels, Start: n / 2, Last: n - 1}
-	}
 	return p
 }
 
-func newPageFigure(f chart.Figure, pictures []atomicfile.File) pageFigure {
-	i := slices.IndexFunc(pictures, func(file atomicfile.File) bool { return file.Name == f.Name+".png" })
-	return pageFigure{
-		Title: human.Printable(cmp.Or(f.Title, f.Name)), Caption: human.Printable(f.Caption),
-		Source: template.HTMLAttr(
-			`src="data:image/png;base64,` + base64.StdEncoding.EncodeToString(pictures[i].Content) + `"`),
-	}
+func pageFigures(figures []chart.Figure, pictures []atomicfile.File) []pageFigure {
+	return mapped(figures, func(f chart.Figure) pageFigure {
+		picture := firstOf(pictures, func(file atomicfile.File) bool { return file.Name == f.Name+".png" })
+		source := `src="data:image/png;base64,` + base64.StdEncoding.EncodeToString(picture.Content) + `"`
+		return pageFigure{human.Printable(cmp.Or(f.Title, f.Name)), human.Printable(f.Caption), template.HTMLAttr(source)}
+	})
+}
+
+// Contents returns "2 more figures and 1 more table", or "" for nothing.
+func (p pagePart) Contents() string {
+	more := func(n int, noun string) string { return clause(n > 0, human.Plural(n, "more "+noun)) }
+	return human.List(filtered([]string{more(len(p.Figures), "figure"), more(len(p.Tables), "table")}, isKnown), "and")
 }
 
 // toneClasses are those of the style sheet.
 var toneClasses = map[chart.Color]string{chart.Fitted: "yes", chart.Loss: "no"}
 
-func (o *overview) page() *pageOverview {
-	p := &pageOverview{Answer: human.Printable(o.answer), Tone: toneClasses[o.tone], Notes: pageFindings(o.notes)}
-	for _, q := range o.questions {
-		shown := pageQuestion{Text: q.heading()}
-		for _, row := range q.rows {
-			if shown.Rows = append(shown.Rows, pageFindings(row)); len(row) > 1 {
-				shown.Columns = o.columns
-			}
-		}
-		p.Questions = append(p.Questions, shown)
-	}
-	return p
-}
-
-// part returns the place of a chapter's ith figure or table.
-func (p *pageChapter) part(i int) *pagePart {
-	if i == 0 {
-		return &p.Main
-	}
-	return &p.More
-}
-
-// contents returns "2 more figures and 1 more table", or "" for nothing.
-func (p pagePart) contents() string {
-	var counts []string
-	if n := len(p.Figures); n > 0 {
-		counts = append(counts, human.Plural(n, "more figure"))
-	}
-	if n := len(p.Tables); n > 0 {
-		counts = append(counts, human.Plural(n, "more table"))
-	}
-	return human.List(counts, "and")
-}
-
 func (t table) page() pageTable {
-	p, numeric := pageTable{Title: human.Printable(t.title), Note: human.Printable(t.note)}, t.numeric()
-	for _, row := range t.printable() {
-		cells := make([]pageCell, len(row))
-		for i, text := range row {
-			cells[i] = pageCell{text, numeric[i]}
-		}
-		p.Rows = append(p.Rows, cells)
-	}
+	p := pageTable{Title: human.Printable(t.title), Note: human.Printable(t.note), Rows: t.printable(), Numeric: t.numeric()}
 	if t.header != nil {
 		p.Header, p.Rows = p.Rows[0], p.Rows[1:]
 	}
 	return p
 }
 
-func pageFindings(findings []finding) (shown []pageFinding) {
-	for _, f := range findings {
-		shown = append(shown, pageFinding{Label: human.Printable(f.label), Text: human.Printable(f.sentence()),
-			Meaning: f.meaning, Way: f.way, Advice: f.lead})
-	}
-	return shown
-}
-
-func pageWarnings(warnings []trace.Warning) (messages []string) {
-	for _, w := range warnings {
-		messages = append(messages, human.Printable(w.Message))
-	}
-	return messages
+func messages(warnings []trace.Warning) []string {
+	return mapped(warnings, func(w trace.Warning) string { return human.Printable(w.Message) })
 }

@@ -1,16 +1,17 @@
 package main
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"github.com/traceq/traceq/internal/human"
 )
 
 // privateFlags may hold an address, a name or a path.
-var privateFlags = []string{"filter", "class", "local", "interface", "output", "plot", "temp-dir", "time-column", "length-column", "before-interface", "after-interface", "csv"}
+var privateFlags = []string{"filter", "class", "local", "interface", "output", "plot", "temp-dir", "time-column",
+	"length-column", "before-interface", "after-interface", "csv", "bursts"}
 
 // commandLine returns the command as a shell would take it again.
 func commandLine(cmd *cobra.Command, anonymize bool) string {
@@ -21,7 +22,7 @@ func commandLine(cmd *cobra.Command, anonymize bool) string {
 		} else if arg != "-" && strings.HasPrefix(arg, "-") {
 			arg = "./" + arg
 		}
-		words = append(words, shellWord(arg))
+		words = append(words, human.ShellWord(arg))
 	}
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
 		value := flag.Value.String()
@@ -32,21 +33,12 @@ func commandLine(cmd *cobra.Command, anonymize bool) string {
 		case flag.NoOptDefVal == value:
 			words = append(words, "--"+flag.Name)
 		case flag.NoOptDefVal != "":
-			words = append(words, "--"+flag.Name+"="+shellWord(value))
+			words = append(words, "--"+flag.Name+"="+human.ShellWord(value))
 		case anonymize && slices.Contains(privateFlags, flag.Name):
 			words = append(words, "--"+flag.Name, "HIDDEN")
 		default:
-			words = append(words, "--"+flag.Name, shellWord(value))
+			words = append(words, "--"+flag.Name, human.ShellWord(value))
 		}
 	})
 	return strings.Join(words, " ")
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:,=+@%-]+$`)
-
-func shellWord(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

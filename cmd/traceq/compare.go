@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -40,12 +42,7 @@ place of columns, and draws load, H and delay over the traces' dates.`,
 	job.addParts("")
 	job.output.addReportDir("")
 	cmd.Flags().Lookup("each").Hidden = true // compare always takes each file alone
-	cmd.Args = func(_ *cobra.Command, args []string) error {
-		if len(args) == 0 {
-			return errNothingToCompare
-		}
-		return needTraces(cmd, args)
-	}
+	cmd.Args = cobra.MatchAll(needArgs(math.MaxInt, errNothingToCompare.Error()), needTraces)
 	cmd.RunE = func(_ *cobra.Command, paths []string) error { return compare(job, paths) }
 	return cmd
 }
@@ -58,10 +55,7 @@ func compare(job *traceJob, paths []string) error {
 		}
 	}
 	job.prepareParts()
-	if err := job.input.check(); err != nil {
-		return err
-	}
-	if err := job.output.check(inputs); err != nil {
+	if err := cmp.Or(job.input.check(), job.output.check(inputs)); err != nil {
 		return err
 	}
 	g := &gathering{job: job}
@@ -77,7 +71,14 @@ func compare(job *traceJob, paths []string) error {
 	}
 	nameApart(g.traces, g.origins, job.output.anonymize)
 	archive := report.Archive{Traces: byPart(g.traces, job.options.By), OverDates: g.many(), Skipped: skipped}
-	return showArchive(archive, job.output, inputs)
+	v := views{plot: archive.Plot, write: archive.Write, page: "compare.html", show: archive.Text, warn: func() {
+		// Traces are compared at equal loads, which takes no link rate.
+		printWarnings(job.output.notices(), slices.DeleteFunc(archive.Warnings(), warn.NoLinkRate.Is))
+	}}
+	if job.output.json {
+		v.show = archive.JSON
+	}
+	return job.output.deliver(inputs, v)
 }
 
 // byPart gives each part by the key a column, in place of its trace.
@@ -120,31 +121,4 @@ func nameApart(comparison report.Comparison, paths []string, anonymize bool) {
 			comparison[i].Name = paths[i]
 		}
 	}
-}
-
-func showArchive(archive report.Archive, out *outputFlags, inputs []string) error {
-	var written []string
-	if out.plot != "" {
-		if err := archive.Plot(out.plot, out.figureStyle); err != nil {
-			return err
-		}
-		written = append(written, out.plot)
-	}
-	if out.dir != "" {
-		if err := archive.Write(out.cmd.Context(), out.dir, out.reportOptions(inputs)); err != nil {
-			return err
-		}
-		written = append(written, filepath.Join(out.dir, "compare.html"))
-	}
-	show := archive.Text
-	if out.json {
-		show = archive.JSON
-	}
-	if err := show(out.cmd.OutOrStdout()); err != nil {
-		return err
-	}
-	// Traces are compared at equal loads, which takes no link rate.
-	printWarnings(out.notices(), slices.DeleteFunc(archive.Warnings(), warn.NoLinkRate.Is))
-	out.announce(written...)
-	return nil
 }

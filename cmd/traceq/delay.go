@@ -1,9 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,8 +11,6 @@ import (
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/ingest"
-	"github.com/traceq/traceq/internal/write/atomicfile"
-	"github.com/traceq/traceq/queue/replay"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -20,7 +18,6 @@ type delayJob struct {
 	output  *outputFlags
 	delay   analysis.DelayOptions
 	options analysis.Options
-	csv     string
 }
 
 func delayCommand() *cobra.Command {
@@ -42,12 +39,7 @@ be told from propagation with one direction alone: give --offset if you know it.
   traceq delay lan.pcap wan.pcap --nat --csv delays.csv
   traceq delay here.pcap there.pcap --offset=-1.5s
   traceq delay router.pcapng --before-interface eth0 --after-interface eth1`,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) < 1 || len(args) > 2 {
-				return errors.New("name two captures, BEFORE and AFTER, or one pcapng with two interfaces")
-			}
-			return nil
-		},
+		Args: needArgs(2, "name two captures, BEFORE and AFTER, or one pcapng with two interfaces"),
 	}
 	job := &delayJob{output: addOutputFlags(cmd)}
 	job.output.addAnonymize()
@@ -78,7 +70,7 @@ func refuseOnePointFlags(flags *pflag.FlagSet) {
 
 func (job *delayJob) addMatchFlags(flags *pflag.FlagSet) {
 	d := &job.delay
-	flags.StringVar(&job.csv, "csv", "", "write each packet's delay or fate to this `FILE`")
+	job.output.addFile("csv", "write each packet's delay or fate to this `FILE`")
 	flags.BoolVar(&d.NAT, "nat", false, "match without addresses and ports, for a hop that translates them")
 	flags.BoolVar(&d.Tunnels, "tunnels", false, "match the packets inside GRE, ERSPAN, VXLAN and GTP-U")
 	flags.Var(positiveSecondsFlag(&d.MaxDelaySeconds), "max-delay",
@@ -100,7 +92,7 @@ func (job *delayJob) addMatchFlags(flags *pflag.FlagSet) {
 func (job *delayJob) addReplayFlags(flags *pflag.FlagSet) {
 	flags.Var(rateFlag(&job.options.LinkRate), "link-rate",
 		"replay at this many bits per second (10M; default: as inferred)")
-	flags.Var(flagOf(&job.delay.Buffer, "SIZE", replay.ParseBuffer), "buffer",
+	flags.Var(bufferFlag(&job.delay.Buffer), "buffer",
 		"replay with this buffer (60000B, 10p, 20ms; default: as inferred)")
 	flags.Var(wholeBytesFlag(&job.delay.TokenBucketBytes, 1, 1<<50), "token-bucket",
 		"replay through a shaper with this bucket (1600B; default: as inferred)")
@@ -120,50 +112,22 @@ func parseClockOffset(text string) (*float64, error) {
 	return &seconds, err
 }
 
-func (job *delayJob) check(paths []string) error {
-	selection := ingest.Options{
-		Filter: job.delay.Filter, From: job.delay.From, To: job.delay.To, Timezone: job.delay.Timezone,
-	}
-	if err := selection.Check(); err != nil {
-		return usage(err)
-	}
-	switch {
-	case job.csv == "":
-	case job.csv == "-":
-		return usagef("--csv needs a file's name, since standard output holds the results")
-	case filepath.Clean(job.csv) == filepath.Clean(job.output.plot):
-		return usagef("--csv and --plot name the same file")
-	default:
-		if err := atomicfile.CheckTarget(job.csv, paths...); err != nil {
-			return err
-		}
-	}
-	return job.output.check(paths)
-}
-
 func (job *delayJob) run(cmd *cobra.Command, paths []string) error {
-	if err := job.check(paths); err != nil {
+	d := &job.delay
+	selection := ingest.Options{Filter: d.Filter, From: d.From, To: d.To, Timezone: d.Timezone}
+	if err := cmp.Or(usage(selection.Check()), job.output.check(paths)); err != nil {
 		return err
 	}
-	job.delay.Before, job.delay.After = paths[0], paths[len(paths)-1]
-	job.delay.Stdin, job.options.Figures = cmd.InOrStdin(), job.output.figures()
+	d.Before, d.After, d.Stdin = paths[0], paths[len(paths)-1], cmd.InOrStdin()
+	job.options.Figures = job.output.figures()
 	var result *analysis.Result
-	measure := func(csv io.Writer) (err error) {
-		job.delay.PacketCSV = csv
-		result, err = analysis.RunDelay(cmd.Context(), job.delay, job.options)
+	err := job.output.writeFile(func(csv io.Writer) (err error) {
+		d.PacketCSV = csv
+		result, err = analysis.RunDelay(cmd.Context(), *d, job.options)
+		return err
+	})
+	if err != nil {
 		return err
 	}
-	var err error
-	if job.csv == "" {
-		err = measure(nil)
-	} else {
-		err = atomicfile.Write(job.csv, measure)
-	}
-	if err == nil {
-		err = job.output.emit(result, paths)
-	}
-	if err == nil && job.csv != "" {
-		job.output.announce(job.csv)
-	}
-	return err
+	return job.output.emit(result, paths)
 }

@@ -2,10 +2,10 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/spf13/cobra"
@@ -40,19 +40,12 @@ at the first packet, and the last is covered only in part.`,
 	flags := cmd.Flags()
 	flags.StringVarP(&job.output, "output", "o", "",
 		"write to this `FILE`; .csv gives commas and a header, .gz compresses")
-	flags.Var(durationFlag(&job.options.Bin), "bin",
+	flags.Var(durationFlag(&job.options.Bin, time.Nanosecond, 292), "bin",
 		"count packets and bytes in bins of this width (10ms)")
-	flags.Var(flagOf(&job.options.Only, "WHAT", parseExportCount), "count",
+	flags.Var(eitherFlag(&job.options.Only, "WHAT", export.Packets, export.Bytes), "count",
 		"with --bin, write only this column: packets or bytes")
 	cmd.RunE = job.run
 	return cmd
-}
-
-func parseExportCount(text string) (export.Count, error) {
-	if count := export.Count(text); count == export.Packets || count == export.Bytes {
-		return count, nil
-	}
-	return "", fmt.Errorf("%q is neither packets nor bytes", text)
 }
 
 func (job *exportJob) prepare(paths []string) error {

@@ -1,13 +1,14 @@
 package main
 
 import (
+	"context"
 	"fmt"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/write/atomicfile"
+	"github.com/traceq/traceq/trace"
 )
 
 func fitCommand() *cobra.Command {
@@ -26,38 +27,31 @@ no address or payload, and traceq gen turns it into look-alike traffic.`,
   traceq gen office.model --duration 1h -o lookalike.pcap
   traceq fit --series file-sizes.txt`,
 	}
-	save := cmd.Flags().String("save", "", "store the traffic model in this `FILE`, for traceq gen")
 	job := newTraceJob(cmd, analysis.SectionFit)
+	job.output.addFile("save", "store the traffic model in this `FILE`, for traceq gen")
 	job.addSeries()
 	job.output.addPlot()
 	job.addParts("")
-	job.prepare = func(paths []string) error {
-		switch {
-		case !cmd.Flags().Changed("save"):
-			return nil
-		case *save == "" || *save == "-" || atomicfile.IsStandardOutput(*save):
+	job.prepare = func([]string) error {
+		job.readsWhole = true
+		switch save := job.output.file; {
+		case cmd.Flags().Changed("save") && (save == "" || atomicfile.IsStandardOutput(save)):
 			return usagef("--save needs a file's name, since standard output takes the results")
-		case job.series:
+		case save != "" && job.series:
 			return usagef("--save stores a model of packets, so it does not go with --series")
-		case job.each:
-			return usagef("--save stores one model, so it does not go with --each")
-		case filepath.Clean(*save) == filepath.Clean(job.output.plot):
-			return usagef("--save and --plot need different files")
 		}
-		return atomicfile.CheckTarget(*save, paths...)
+		return nil
 	}
-	job.finish = func(r *analysis.Result) error {
-		if *save == "" {
-			return nil
+	job.analyse = func(ctx context.Context, s *trace.Store, opt analysis.Options) (*analysis.Result, error) {
+		r, err := analysis.Run(ctx, s, opt)
+		switch {
+		case err != nil || job.output.file == "":
+			return r, err
+		case r.Fit.Model == nil:
+			job.failure = fmt.Errorf("cannot write %s: the trace is too short for a traffic model", job.output.file)
+			return r, nil
 		}
-		if r.Fit.Model == nil {
-			return fmt.Errorf("cannot write %s: the trace is too short for a traffic model", *save)
-		}
-		err := atomicfile.Write(*save, r.Fit.Model.Cascade.Save)
-		if err == nil {
-			job.output.announce(*save)
-		}
-		return err
+		return r, job.output.writeFile(r.Fit.Model.Cascade.Save)
 	}
 	return cmd
 }

@@ -1,14 +1,18 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/queue/replay"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -48,16 +52,38 @@ func positiveSecondsFlag(target *float64) pflag.Value {
 	return flagOf(target, "TIME", positive(trace.ParseSeconds))
 }
 
-// durationFlag takes a span of whole nanoseconds, above zero.
-func durationFlag(target *time.Duration) pflag.Value { return flagOf(target, "TIME", parseDuration) }
+// durationFlag takes a span of whole nanoseconds. A Duration holds 292 years, and a span that is added to times less.
+func durationFlag(target *time.Duration, least time.Duration, mostYears float64) pflag.Value {
+	const year = 365.25 * 86400
+	return flagOf(target, "TIME", func(text string) (time.Duration, error) {
+		seconds, err := trace.ParseSeconds(text)
+		span := time.Duration(math.Round(seconds * 1e9))
+		if err == nil && (seconds > mostYears*year || span < least) {
+			err = fmt.Errorf("%q is not from %s to %v years", text, human.Seconds(least.Seconds()), mostYears)
+		}
+		return span, err
+	})
+}
 
-func parseDuration(text string) (time.Duration, error) {
-	seconds, err := trace.ParseSeconds(text)
-	ns := math.Round(seconds * 1e9)
-	if err == nil && (ns < 1 || ns >= math.MaxInt64) {
-		err = fmt.Errorf("%q is not from 1 ns to 292 years", text)
+// eitherFlag takes one of two words.
+func eitherFlag[T ~string](target *T, kind string, one, other T) pflag.Value {
+	return flagOf(target, kind, func(text string) (T, error) {
+		if word := T(strings.ToLower(text)); word == one || word == other {
+			return word, nil
+		}
+		return "", fmt.Errorf("%q is neither %s nor %s", text, one, other)
+	})
+}
+
+// bufferFlag takes a buffer in bytes, packets or time.
+func bufferFlag(target *replay.Buffer) pflag.Value { return flagOf(target, "SIZE", replay.ParseBuffer) }
+
+// parseBytes reads a size with its unit, or a bare number of bytes.
+func parseBytes(text string) (float64, error) {
+	if size, err := strconv.ParseFloat(text, 64); err == nil {
+		return size, nil
 	}
-	return time.Duration(ns), err
+	return trace.ParseBytes(text)
 }
 
 // shareFlag takes a share above zero, such as 0.8 or 80%.
@@ -81,22 +107,35 @@ func positive(parse func(string) (float64, error)) func(string) (float64, error)
 	}
 }
 
-// bytesFlag takes a size with its unit, such as 1500B or 1000bit.
-func bytesFlag(target *float64) pflag.Value { return flagOf(target, "SIZE", trace.ParseBytes) }
-
-// wholeBytesFlag takes a whole number of bytes from least to most. A bare
-// number means bytes.
+// wholeBytesFlag takes a whole number of bytes from least to most.
 func wholeBytesFlag[T uint32 | int64](target *T, least, most T) pflag.Value {
 	return flagOf(target, "SIZE", func(text string) (T, error) {
-		size, err := strconv.ParseFloat(text, 64)
-		if err != nil {
-			if size, err = trace.ParseBytes(text); err != nil {
-				return 0, err
-			}
+		size, err := parseBytes(text)
+		if err == nil && (size != math.Trunc(size) || size < float64(least) || size > float64(most)) {
+			err = fmt.Errorf("%q is not a whole number of bytes from %d to %d", text, least, most)
 		}
-		if size != math.Trunc(size) || size < float64(least) || size > float64(most) {
-			return 0, fmt.Errorf("%q is not a whole number of bytes from %d to %d", text, least, most)
-		}
-		return T(size), nil
+		return T(size), err
 	})
+}
+
+// parseList reads values between commas.
+func parseList[T any](text string, parse func(string) (T, error)) (values []T, _ error) {
+	for item := range strings.SplitSeq(text, ",") {
+		value, err := parse(item)
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, value)
+	}
+	return values, nil
+}
+
+// needArgs is the Args check of a command that takes from one to so many, and otherwise asks for them.
+func needArgs(most int, ask string) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) == 0 || len(args) > most {
+			return errors.New(ask)
+		}
+		return nil
+	}
 }

@@ -42,12 +42,7 @@ short for UDP; for ordinary Ethernet frames, give --length-distribution mix.`,
   traceq gen onoff --duration 10m --hurst 0.85 --flows 200 -o bursty.pcapng
   traceq gen fgn --series 65536 --hurst 0.7 | traceq hurst --series -
   traceq gen office.model --packets 10M -o lookalike.pcap.gz`,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return fmt.Errorf("name one KIND: %s", genKindNames())
-			}
-			return nil
-		},
+		Args: needArgs(1, "name one KIND: "+genKindNames()),
 	}}
 	job.addTo(job.cmd)
 	job.cmd.RunE = func(_ *cobra.Command, args []string) error { return job.run(args[0]) }

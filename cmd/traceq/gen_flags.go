@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -38,14 +38,15 @@ func (f *genFlags) addTo(cmd *cobra.Command) {
 	count := func(target *int, name, help string) { flags.Var(countFlag(target, 1), name, help) }
 	flags.StringVarP(&f.output, "output", "o", "-", "write to this `FILE`; - is standard output")
 	count(&f.traffic.Packets, "packets", "make this many packets (50000, 1e6, 10M)")
-	flags.Var(durationFlag(&f.traffic.Duration), "duration",
+	flags.Var(durationFlag(&f.traffic.Duration, time.Nanosecond, 292), "duration",
 		"make traffic for this long; with --packets, whichever ends first")
 	number(&f.traffic.ArrivalRate, "arrival-rate", "mean packets per second (default 1000, or a model's own)")
 	flags.Var(flagOf(&f.length, "SIZE", parseGenLength), "length",
 		"the packets' length, or their mean if exponential (default 1000B)")
 	flags.StringVar(&f.distribution, "length-distribution", "",
-		"the lengths' `LAW`: constant, exponential, mix (as on Ethernet) or none (default: exponential for poisson; constant for cbr or with --length; else mix, or a model's own)")
-	flags.Var(durationFlag(&f.traffic.Tick), "tick",
+		"the lengths' `LAW`: constant, exponential, mix (as on Ethernet) or none (default: exponential for poisson; "+
+			"constant for cbr or with --length; else mix, or a model's own)")
+	flags.Var(durationFlag(&f.traffic.Tick, time.Nanosecond, 292), "tick",
 		"round times down to this step, as a coarse clock does (default 1ns)")
 	flags.Var(flagOf(&f.file.Format, "FORMAT", genfile.ParseFormat), "format",
 		"text, csv, pcap or pcapng, where the name does not say")
@@ -66,10 +67,7 @@ func (f *genFlags) addTo(cmd *cobra.Command) {
 }
 
 func parseGenLength(text string) (float64, error) {
-	size, err := strconv.ParseFloat(text, 64)
-	if err != nil {
-		err = bytesFlag(&size).Set(text)
-	}
+	size, err := parseBytes(text)
 	if err == nil && !(size >= 1 && size <= longestPacket) {
 		err = fmt.Errorf("%q is not from 1 to %d bytes", text, longestPacket)
 	}

@@ -6,16 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"github.com/traceq/traceq/ingest"
 )
 
-// Help lists a command's own flags first, then these.
-var (
-	commonFlagNames = []string{"json", "quiet", "all-warnings", "anonymize", "each", "seed", "help"}
-	inputFlagNames  = []string{
-		"filter", "from", "to", "timezone", "interface", "local", "direction", "view", "tunnels", "format",
-		"time-column", "length-column", "time-unit", "gaps", "length", "memory", "temp-dir",
-	}
-)
+// commonFlagNames follow a command's own flags in its help.
+var commonFlagNames = []string{"json", "quiet", "all-warnings", "anonymize", "each", "seed", "help"}
 
 func groupFlagsInHelp(root *cobra.Command) {
 	cobra.AddTemplateFunc("groupedFlags", groupedFlags)
@@ -34,10 +29,10 @@ func refuseUnknownTopics(root *cobra.Command) {
 
 func groupedFlags(cmd *cobra.Command) string {
 	var own, common, input pflag.FlagSet
-	readsTraces := cmd.Flags().Lookup("time-column") != nil
+	readsTraces, reading := cmd.Flags().Lookup("time-column") != nil, inputFlagSet(new(ingest.Options))
 	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) {
 		switch {
-		case readsTraces && slices.Contains(inputFlagNames, flag.Name):
+		case readsTraces && reading.Lookup(flag.Name) != nil:
 			input.AddFlag(flag)
 		case slices.Contains(commonFlagNames, flag.Name):
 			common.AddFlag(flag)

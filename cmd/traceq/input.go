@@ -1,14 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"os"
 	"slices"
-	"sync"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
@@ -28,7 +25,12 @@ type inputFlags struct {
 
 func addInputFlags(cmd *cobra.Command) *inputFlags {
 	in := &inputFlags{cmd: cmd}
-	flags, opt := cmd.Flags(), &in.options
+	cmd.Flags().AddFlagSet(inputFlagSet(&in.options))
+	return in
+}
+
+func inputFlagSet(opt *ingest.Options) *pflag.FlagSet {
+	flags := new(pflag.FlagSet)
 	flags.StringVar(&opt.Filter, "filter", "", "keep the packets that match this `EXPRESSION`, in tcpdump's syntax")
 	flags.StringVar(&opt.From, "from", "", "start at this `TIME`: an offset from the first packet (10s), a clock time (14:05) or a date")
 	flags.StringVar(&opt.To, "to", "", "end at this `TIME`")
@@ -57,7 +59,7 @@ func addInputFlags(cmd *cobra.Command) *inputFlags {
 		"keep this much of the trace in memory and the rest on disk (default 96MiB, or half with TCP headers, "+
 			"or 16MiB for replay --senders tcp)")
 	flags.StringVar(&opt.TempDir, "temp-dir", "", "the `FOLDER` for what exceeds --memory (default: the system's)")
-	return in
+	return flags
 }
 
 func addTimezone(flags *pflag.FlagSet, name *string) {
@@ -93,46 +95,12 @@ func (in *inputFlags) begin() (opt ingest.Options, end func()) {
 	return opt, bar.clear
 }
 
+// readTCP has the capture read with what it takes to follow its connections both ways.
+func (in *inputFlags) readTCP() { in.options.Segments, in.options.Directions = true, true }
+
 // load reads the files as one trace. The caller closes it.
 func (in *inputFlags) load(paths []string) (*trace.Store, error) {
 	opt, end := in.begin()
 	defer end()
 	return ingest.Load(in.cmd.Context(), paths, opt)
-}
-
-// progress is a bar that appears only once a read has proved long. It counts
-// from the start all the same, so that its rate is right.
-type progress struct {
-	start time.Time
-	mutex sync.Mutex
-	bar   *progressbar.ProgressBar
-}
-
-func (p *progress) Write(text []byte) (int, error) {
-	const patience = 500 * time.Millisecond
-	if time.Since(p.start) < patience {
-		return len(text), nil
-	}
-	return os.Stderr.Write(text)
-}
-
-func (p *progress) show(done, total int64) {
-	const spinner = -1
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	if p.bar == nil {
-		p.bar = progressbar.NewOptions64(cmp.Or(total, spinner), progressbar.OptionSetWriter(p),
-			progressbar.OptionSetDescription("Reading"),
-			progressbar.OptionShowBytes(true), progressbar.OptionThrottle(100*time.Millisecond),
-			progressbar.OptionClearOnFinish(), progressbar.OptionSetSpinnerChangeInterval(0))
-	}
-	_ = p.bar.Set64(done) // a broken bar must not stop the read
-}
-
-func (p *progress) clear() {
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	if p.bar != nil {
-		_ = p.bar.Finish()
-	}
 }

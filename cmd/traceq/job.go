@@ -28,14 +28,14 @@ type traceJob struct {
 	prepare func(paths []string) error
 	// analyse defaults to analysis.Run.
 	analyse func(context.Context, *trace.Store, analysis.Options) (*analysis.Result, error)
-	// finish runs once a result has been shown.
-	finish func(*analysis.Result) error
+	// readsWhole means that the command reads the top level, even where parts are shown in its place.
+	readsWhole bool
 	// passes is false if a --check fails.
 	passes func(*analysis.Result) bool
-	// unanswered is why the command fails once all results have been shown, so
-	// that under --each a file with no answer still has just one line.
-	unanswered func(*analysis.Result) error
-	failure    error
+	// unanswered makes the command fail with noAnswer once all results have been
+	// shown, so that under --each a file with no answer still has just one line.
+	unanswered        func(*analysis.Result) bool
+	noAnswer, failure error
 }
 
 // newTraceJob makes cmd run the job, and adds the common flags.
@@ -46,7 +46,10 @@ func newTraceJob(cmd *cobra.Command, sections analysis.Sections) *traceJob {
 	cmd.Flags().BoolVar(&job.each, "each", false,
 		"analyse every file alone, and go on past a bad one; --json prints a line for each")
 	addSeed(cmd, &job.options.Seed)
-	addLinkFlags(cmd, &job.options)
+	cmd.Flags().Var(linkRatesFlag(&job.options), "link-rate",
+		"the link's bits per second, or in and then out (64k, 10G, 100M/20M; default: the capture's own)")
+	cmd.Flags().Var(wholeBytesFlag(&job.options.Overhead, 0, longestPacket), "overhead",
+		"bytes added to each packet for service time and bit rate (24 for Ethernet)")
 	job.input = addInputFlags(cmd)
 	cmd.Args = needTraces
 	cmd.RunE = func(_ *cobra.Command, paths []string) error { return job.run(paths) }
@@ -55,13 +58,6 @@ func newTraceJob(cmd *cobra.Command, sections analysis.Sections) *traceJob {
 
 func addSeed(cmd *cobra.Command, seed *uint64) {
 	cmd.Flags().Uint64Var(seed, "seed", 1, "the seed `N` of anything random")
-}
-
-func addLinkFlags(cmd *cobra.Command, opt *analysis.Options) {
-	cmd.Flags().Var(linkRatesFlag(opt), "link-rate",
-		"the link's bits per second, or in and then out (64k, 10G, 100M/20M; default: the capture's own)")
-	cmd.Flags().Var(wholeBytesFlag(&opt.Overhead, 0, longestPacket), "overhead",
-		"bytes added to each packet for service time and bit rate (24 for Ethernet)")
 }
 
 // addSeries adds --series.
@@ -79,15 +75,14 @@ func (job *traceJob) run(paths []string) error {
 	switch in := job.input.options; {
 	case job.each && job.output.plot != "":
 		return usagef("--plot draws one trace, so it does not go with --each")
+	case job.each && job.output.file != "":
+		return usagef("--%s writes the file of one trace, so it does not go with --each", job.output.fileFlag)
 	case job.series && !job.each && len(paths) > 1:
 		return usagef("--series takes one file; add --each to analyse several")
 	case job.series && cmp.Or(in.From, in.To, in.Filter, in.Interface, in.By, in.Direction, in.Local) != "":
 		return usagef("a series has no packets for --from, --to, --filter, --interface, --direction or --by to select")
 	}
-	if err := job.input.check(); err != nil {
-		return err
-	}
-	if err := job.output.check(paths); err != nil {
+	if err := cmp.Or(job.input.check(), job.output.check(paths)); err != nil {
 		return err
 	}
 	job.options.Figures = job.output.figures()
@@ -95,21 +90,18 @@ func (job *traceJob) run(paths []string) error {
 		err := job.runEach(paths)
 		return cmp.Or(err, job.failure)
 	}
-	err := job.runOnce(paths, *job.output, paths)
+	err := job.runOnce(paths, job.output, paths)
 	return cmp.Or(err, job.failure)
 }
 
 // runOnce analyses paths as one trace, and writes over none of the inputs.
-func (job *traceJob) runOnce(paths []string, output outputFlags, inputs []string) error {
+func (job *traceJob) runOnce(paths []string, output *outputFlags, inputs []string) error {
 	result, err := job.result(paths)
 	if err == nil {
 		err = output.emit(result, inputs)
 	}
-	if err == nil && job.finish != nil {
-		err = job.finish(result)
-	}
-	if err == nil && job.unanswered != nil {
-		job.failure = cmp.Or(job.failure, job.unanswered(result))
+	if err == nil && job.unanswered != nil && job.unanswered(result) {
+		job.failure = job.noAnswer
 	}
 	if err == nil && job.passes != nil && !job.passes(result) {
 		err = errCheckFailed
@@ -148,7 +140,7 @@ func (job *traceJob) runEach(paths []string) error {
 	var checkFailed error
 	dirs := reportDirs(job.output.dir, paths, job.output.anonymize)
 	for i, path := range paths {
-		output := *job.output
+		output := new(*job.output)
 		output.oneLine, output.dir = true, dirs[i]
 		if i > 0 && !output.json {
 			fmt.Fprintln(job.cmd.OutOrStdout())

@@ -30,12 +30,7 @@ func modelCommand() *cobra.Command {
 		Use:   "model KIND [FILE...]",
 		Short: "Queueing formulas, no trace needed",
 		Long:  modelHelp(),
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return errors.New("name a KIND: a queue such as M/M/1, or one of " + modelSystemNames())
-			}
-			return nil
-		},
+		Args:  needArgs(math.MaxInt, "name a KIND: a queue such as M/M/1, or one of "+modelSystemNames()),
 	}
 	// Flags are listed ungrouped, because --length here is not about reading a trace.
 	cmd.SetUsageTemplate(strings.Replace(cmd.UsageTemplate(), ".LocalFlags.FlagUsages",

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/traceq/traceq/internal/human"
@@ -19,18 +18,12 @@ func (job *modelJob) addFlags() {
 	job.output.addPlot()
 
 	// The input flags are added apart, so that the model's own --length stays.
-	reading := &cobra.Command{}
-	job.input = addInputFlags(reading)
-	job.input.cmd = job.cmd
-	reading.Flags().Var(wholeBytesFlag(&job.options.Overhead, 0, longestPacket), "overhead",
+	job.input = &inputFlags{cmd: job.cmd}
+	reading := inputFlagSet(&job.input.options)
+	reading.Var(wholeBytesFlag(&job.options.Overhead, 0, longestPacket), "overhead",
 		"bytes added to each packet of a trace (24 for Ethernet)")
-	reading.Flags().SortFlags = false
-	reading.Flags().VisitAll(func(flag *pflag.Flag) {
-		job.traceFlags = append(job.traceFlags, flag.Name)
-		if flags.Lookup(flag.Name) == nil {
-			flags.AddFlag(flag)
-		}
-	})
+	reading.VisitAll(func(flag *pflag.Flag) { job.traceFlags = append(job.traceFlags, flag.Name) })
+	flags.AddFlagSet(reading)
 }
 
 func (job *modelJob) addTrafficFlags(flags *pflag.FlagSet) {

@@ -23,15 +23,8 @@ func modelListFlag(target *[]float64, kind string, parse func(string) (float64, 
 			return nil, fmt.Errorf("this could be one number or a list; write %s, or repeat the flag for each value",
 				strings.ReplaceAll(text, ",", ""))
 		}
-		values := *target
-		for item := range strings.SplitSeq(text, ",") {
-			value, err := parse(item)
-			if err != nil {
-				return nil, err
-			}
-			values = append(values, value)
-		}
-		return values, nil
+		values, err := parseList(text, parse)
+		return append(*target, values...), err
 	})
 }
 

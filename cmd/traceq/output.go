@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -30,6 +31,9 @@ type outputFlags struct {
 	dir                string
 	figureFormats      []string
 	figureStyle        report.FigureStyle
+	// file is one that only this command writes, and fileFlag the flag that names it.
+	file, fileFlag string
+	fileWritten    bool
 }
 
 func addOutputFlags(cmd *cobra.Command) *outputFlags {
@@ -46,6 +50,12 @@ func (out *outputFlags) addAnonymize() {
 
 func (out *outputFlags) addAllWarnings() {
 	out.cmd.Flags().BoolVar(&out.allWarnings, "all-warnings", false, "print the lesser warnings too, however many")
+}
+
+// addFile adds the flag for a file that the command writes itself, before it shows the result.
+func (out *outputFlags) addFile(name, help string) {
+	out.fileFlag = name
+	out.cmd.Flags().StringVar(&out.file, name, "", help)
 }
 
 // addPlot adds --plot, which draws the result's figures in one file.
@@ -105,6 +115,17 @@ func (out *outputFlags) check(inputs []string) error {
 			return err
 		}
 	}
+	switch name := out.fileFlag; {
+	case out.file == "":
+	case out.file == "-":
+		return usagef("--%s needs a file's name, since standard output takes the results", name)
+	case filepath.Clean(out.file) == filepath.Clean(out.plot):
+		return usagef("--%s and --plot need different files", name)
+	default:
+		if err := atomicfile.CheckTarget(out.file, inputs...); err != nil {
+			return err
+		}
+	}
 	if out.dir == "-" {
 		return usagef("-o names a folder; for the numbers on standard output, give --json")
 	}
@@ -119,19 +140,6 @@ func (out *outputFlags) emit(r *analysis.Result, inputs []string) error {
 	if out.anonymize {
 		r.Anonymize()
 	}
-	var written []string
-	if out.plot != "" {
-		if err := report.PlotInStyle(out.plot, r, out.figureStyle); err != nil {
-			return err
-		}
-		written = append(written, out.plot)
-	}
-	if out.dir != "" {
-		if err := report.Write(out.cmd.Context(), out.dir, r, out.reportOptions(inputs)); err != nil {
-			return err
-		}
-		written = append(written, filepath.Join(out.dir, "report.html"))
-	}
 	show := report.Text
 	switch {
 	case out.json && out.oneLine:
@@ -141,17 +149,58 @@ func (out *outputFlags) emit(r *analysis.Result, inputs []string) error {
 	case out.findingsOnly:
 		show = report.Findings
 	}
-	if err := show(out.cmd.OutOrStdout(), r); err != nil {
+	return out.deliver(inputs, views{
+		plot:  func(path string, style report.FigureStyle) error { return report.PlotInStyle(path, r, style) },
+		write: func(ctx context.Context, dir string, opt report.Options) error { return report.Write(ctx, dir, r, opt) },
+		page:  "report.html",
+		show:  func(w io.Writer) error { return show(w, r) },
+		warn:  func() { out.warn(r) },
+	})
+}
+
+// views are the ways to show a result or a comparison.
+type views struct {
+	plot  func(path string, style report.FigureStyle) error
+	write func(ctx context.Context, dir string, opt report.Options) error
+	page  string // what to open in the folder
+	show  func(io.Writer) error
+	warn  func()
+}
+
+func (out *outputFlags) deliver(inputs []string, v views) error {
+	var written []string
+	if out.plot != "" {
+		if err := v.plot(out.plot, out.figureStyle); err != nil {
+			return err
+		}
+		written = append(written, out.plot)
+	}
+	if out.dir != "" {
+		opt := report.Options{FigureFormats: out.figureFormats, FigureStyle: out.figureStyle,
+			Command: commandLine(out.cmd, out.anonymize), Inputs: inputs}
+		if err := v.write(out.cmd.Context(), out.dir, opt); err != nil {
+			return err
+		}
+		written = append(written, filepath.Join(out.dir, v.page))
+	}
+	if err := v.show(out.cmd.OutOrStdout()); err != nil {
 		return err
 	}
-	out.warn(r)
+	v.warn()
+	if out.fileWritten {
+		written = append(written, out.file)
+	}
 	out.announce(written...)
 	return nil
 }
 
-func (out *outputFlags) reportOptions(inputs []string) report.Options {
-	return report.Options{FigureFormats: out.figureFormats, FigureStyle: out.figureStyle,
-		Command: commandLine(out.cmd, out.anonymize), Inputs: inputs}
+// writeFile runs work, with the command's own file to write to, or nil if none was asked for.
+func (out *outputFlags) writeFile(work func(io.Writer) error) error {
+	if out.file == "" {
+		return work(nil)
+	}
+	out.fileWritten = true // or else the command fails
+	return atomicfile.Write(out.file, work)
 }
 
 // announce names the files written, where JSON will not be disturbed.

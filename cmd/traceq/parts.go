@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/traceq/traceq/analysis"
-	"github.com/traceq/traceq/internal/split"
 	"github.com/traceq/traceq/queue/size"
 	"github.com/traceq/traceq/trace"
 )
@@ -33,12 +32,8 @@ func (job *traceJob) prepareParts() {
 	}
 	in.By, opt.View = opt.By, trace.View(in.View)
 	in.Directions = in.Directions || opt.OutLinkRate > 0
-	// A command's last step may read the top level.
-	opt.ShownOnly = !job.output.json && job.output.dir == "" && job.finish == nil
+	opt.ShownOnly = !job.output.json && job.output.dir == "" && !job.readsWhole
 }
-
-// byDirection makes the command answer for each direction, unless told otherwise.
-func (job *traceJob) byDirection() { job.addParts(split.Direction) }
 
 // addCheck adds --check, which fails unless the result passes.
 func (job *traceJob) addCheck(unless string, passes func(*analysis.Result) bool) {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"github.com/traceq/traceq/analysis"
@@ -36,24 +38,19 @@ for such a window, from a day down to a minute, and for holes that explain it.`,
 	job := newTraceJob(cmd, analysis.SectionPoisson)
 	job.output.addPlot()
 	job.addParts("")
-	var within float64
-	cmd.Flags().Var(positiveSecondsFlag(&within), "within",
+	within := &job.options.Poisson.Within
+	cmd.Flags().Var(durationFlag(within, time.Nanosecond, 100), "within",
 		"test whether each window this long is Poisson at a rate of its own (1h, 10m; default: look for one)")
-	job.prepare = func([]string) (err error) {
-		job.input.options.Flows = within > 0
-		job.options.Poisson.Within, err = flagDuration("--within", within)
-		return err
-	}
-	job.finish = func(r *analysis.Result) error {
-		p := r.Poisson
-		holds := p != nil && (p.Verdict == fit.Poisson || p.Verdict == fit.NearlyPoisson)
-		if p != nil && within > 0 {
-			holds = p.Within.Holds != nil && *p.Within.Holds
-		}
-		if *check && !holds {
-			return errCheckFailed
-		}
+	job.prepare = func([]string) error {
+		job.input.options.Flows, job.readsWhole = *within > 0, true
 		return nil
+	}
+	job.passes = func(r *analysis.Result) bool {
+		p := r.Poisson
+		if p != nil && *within > 0 {
+			return !*check || p.Within.Holds != nil && *p.Within.Holds
+		}
+		return !*check || p != nil && (p.Verdict == fit.Poisson || p.Verdict == fit.NearlyPoisson)
 	}
 	return cmd
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -49,7 +48,7 @@ replayed too, and held against what the capture's TCP shows.`,
 	}
 	job := newTraceJob(cmd, 0)
 	job.output.addPlot()
-	job.byDirection()
+	job.addParts(split.Direction)
 	addAdviceTarget(cmd, &job.options)
 	job.addLinkCheck()
 	var options analysis.ReplayOptions
@@ -58,20 +57,11 @@ replayed too, and held against what the capture's TCP shows.`,
 	addCapturedLinkFlags(cmd.Flags(), &options.Reacting)
 	addClassFlag(cmd.Flags(), &job.input.options,
 		"report apart the packets that match this `EXPRESSION`; repeat it for classes in order of priority")
-	job.prepare = func([]string) error {
-		link, input := options.Link, &job.input.options
-		input.Flows = link.Discipline == replay.Fair || link.Discipline == replay.FQCoDel || link.Split > 1 ||
-			link.Servers > 1
-		if err := checkReplayFlags(options, job); err != nil || options.Senders != predict.TCPSenders {
-			return err
+	job.prepare = func([]string) (err error) {
+		if _, capped := memcap.Room(); !capped && options.Senders == predict.TCPSenders {
+			job.input.options.MemoryBudget = cmp.Or(job.input.options.MemoryBudget, reactingBudget)
 		}
-		// A sender needs its acknowledgements, so both directions are read.
-		err := job.input.check()
-		input.Segments, input.Directions = true, true
-		if _, capped := memcap.Room(); !capped {
-			input.MemoryBudget = cmp.Or(input.MemoryBudget, reactingBudget)
-		}
-		options.Reacting.Direction, input.Direction = input.Direction, ""
+		options.Reacting.Direction, err = job.prepareLink(options)
 		return err
 	}
 	job.analyse = func(ctx context.Context, s *trace.Store, opt analysis.Options) (*analysis.Result, error) {
@@ -85,8 +75,10 @@ replayed too, and held against what the capture's TCP shows.`,
 		}
 		return result, err
 	}
-	job.failIfUnanswered("a trace without lengths was not replayed",
-		func(r *analysis.Result) bool { return r.Replay == nil && r.Trace.Bytes == nil })
+	job.noAnswer = errors.New("a trace without lengths was not replayed")
+	job.unanswered = func(r *analysis.Result) bool {
+		return anyQueue(r, func(r *analysis.Result) bool { return r.Replay == nil && r.Trace.Bytes == nil })
+	}
 	return cmd
 }
 
@@ -94,7 +86,7 @@ func addReplayFlags(flags *pflag.FlagSet, opt *analysis.ReplayOptions) {
 	link := &opt.Link
 	flags.Var(shareFlag(&opt.Utilization), "utilization",
 		"choose the link rate that the trace loads this much (0.8 or 80%)")
-	flags.Var(flagOf(&link.Buffer, "SIZE", replay.ParseBuffer), "buffer",
+	flags.Var(bufferFlag(&link.Buffer), "buffer",
 		"the buffer, in bytes, packets or time (60000B, 10p, 20ms; default: no limit)")
 	flags.Var(countFlag(&link.Servers, 1), "servers", "share one queue among N servers, each with 1/N of the rate")
 	flags.Var(countFlag(&link.Split, 1), "split",
@@ -108,9 +100,9 @@ func addReplayFlags(flags *pflag.FlagSet, opt *analysis.ReplayOptions) {
 func addQueueFlags(flags *pflag.FlagSet, link *replay.Link) {
 	flags.Var(flagOf(&link.Discipline, "NAME", parseDiscipline), "discipline",
 		"fifo (default), priority, fair (deficit round robin per flow), codel or fq_codel")
-	flags.Var(flagOf(&link.CoDelTarget, "TIME", parseCoDelTime), "codel-target",
+	flags.Var(durationFlag(&link.CoDelTarget, time.Nanosecond, 30), "codel-target",
 		"the wait that CoDel tolerates (default 5ms)")
-	flags.Var(flagOf(&link.CoDelInterval, "TIME", parseCoDelTime), "codel-interval",
+	flags.Var(durationFlag(&link.CoDelInterval, time.Nanosecond, 30), "codel-interval",
 		"how long CoDel tolerates a longer wait (default 100ms)")
 	flags.Var(wholeBytesFlag(&link.TokenBucketBytes, 1, 1<<50), "token-bucket",
 		"shape as Linux's tbf does, with a bucket of this size (1600B)")
@@ -151,28 +143,25 @@ func parseDiscipline(text string) (replay.Discipline, error) {
 	return discipline, replay.Link{Rate: 1, Discipline: discipline}.Validate()
 }
 
-func parseCoDelTime(text string) (time.Duration, error) {
-	const longest = 1e9 // seconds, well within a Duration
-	seconds, err := trace.ParseSeconds(text)
-	if err == nil && (seconds < 1e-9 || seconds > longest) {
-		err = fmt.Errorf("%q is not a time between 1 ns and 30 years", text)
-	}
-	return time.Duration(math.Round(seconds * 1e9)), err
-}
-
 func parseTandem(text string) ([]trace.BitRate, error) {
 	const slowestBare = 100 // below it, a bare number is surely meant as a count of links
-	var rates []trace.BitRate
-	for part := range strings.SplitSeq(text, ",") {
-		if n, err := strconv.Atoi(part); err == nil && n > 0 && n < slowestBare {
-			return nil, fmt.Errorf("give the rate of each further link, such as 10M,10M, not their number (or "+
+	return parseList(text, func(rate string) (trace.BitRate, error) {
+		if n, err := strconv.Atoi(rate); err == nil && n > 0 && n < slowestBare {
+			return 0, fmt.Errorf("give the rate of each further link, such as 10M,10M, not their number (or "+
 				"%dbps, if that is the rate)", n)
 		}
-		rate, err := trace.ParseBitRate(part)
-		if err != nil {
-			return nil, err
-		}
-		rates = append(rates, rate)
+		return trace.ParseBitRate(rate)
+	})
+}
+
+// prepareLink checks the flags of a link, and has the trace read for it. Senders that react need their
+// acknowledgements, so both directions are read for them, and the one that was asked for is returned.
+func (job *traceJob) prepareLink(opt analysis.ReplayOptions) (direction string, err error) {
+	link, input := opt.Link, &job.input.options
+	input.Flows = link.Discipline == replay.Fair || link.Discipline == replay.FQCoDel || link.Split > 1 || link.Servers > 1
+	if err = cmp.Or(checkReplayFlags(opt, job), job.input.check()); opt.Senders == predict.TCPSenders {
+		job.input.readTCP()
+		direction, input.Direction = input.Direction, ""
 	}
-	return rates, nil
+	return direction, err
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/traceq/traceq/analysis"
-	"github.com/traceq/traceq/queue/replay"
+	"github.com/traceq/traceq/internal/split"
 )
 
 func reportCommand() *cobra.Command {
@@ -44,11 +44,11 @@ Several TRACEs are one trace, merged by time; - is standard input.`,
 // newWholeJob returns a job that runs every analysis.
 func newWholeJob(cmd *cobra.Command) *traceJob {
 	job := newTraceJob(cmd, 0)
-	job.input.options.Segments, job.input.options.Directions = true, true
+	job.input.readTCP()
 	addAdviceTarget(cmd, &job.options)
-	cmd.Flags().Var(flagOf(&job.options.Buffer, "SIZE", replay.ParseBuffer), "buffer",
+	cmd.Flags().Var(bufferFlag(&job.options.Buffer), "buffer",
 		"the link's buffer, in bytes, packets or time (60000B, 10p, 20ms; default: no limit)")
-	job.byDirection()
+	job.addParts(split.Direction)
 	job.addLinkCheck()
 	job.output.fold = true
 	return job

@@ -51,14 +51,7 @@ Exit codes: 0 done, 1 could not be done, 2 wrong usage, 3 a --check failed.`,
 // has begun is wrong usage.
 func execute(ctx context.Context, root *cobra.Command) error {
 	began := false
-	for _, command := range root.Commands() {
-		if work := command.RunE; work != nil {
-			command.RunE = func(cmd *cobra.Command, args []string) error {
-				began = true
-				return work(cmd, args)
-			}
-		}
-	}
+	root.PersistentPreRun = func(*cobra.Command, []string) { began = true }
 	command, err := root.ExecuteContextC(ctx)
 	if err != nil && !began {
 		return usage(fmt.Errorf("%w\n(see %s --help)", err, command.CommandPath()))

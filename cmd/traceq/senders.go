@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -15,17 +14,21 @@ import (
 )
 
 func addSenderFlags(flags *pflag.FlagSet, senders *predict.Senders, congestion *replay.Congestion) {
-	flags.Var(flagOf(senders, "KIND", parseSenders), "senders",
+	flags.Var(eitherFlag(senders, "KIND", predict.FixedSenders, predict.TCPSenders), "senders",
 		"fixed (default) keeps every packet's time; tcp lets TCP senders react to the link")
 	flags.Var(flagOf(congestion, "NAME", parseCongestion), "congestion",
 		"the reacting senders' congestion control: cubic (default), reno or bbr")
 }
 
 func addCapturedLinkFlags(flags *pflag.FlagSet, opt *predict.ReactingOptions) {
-	flags.Var(flagOf(&opt.CapturedRates, "RATE", parseCapturedRates), "captured-rate",
+	rates := flagOf(&opt.CapturedRates, "RATE", func(text string) ([2]trace.BitRate, error) {
+		in, out, err := parseLinkRates(text)
+		return [2]trace.BitRate{in, cmp.Or(out, in)}, err
+	})
+	flags.Var(rates, "captured-rate",
 		"the link on which the capture was taken, for the check of --senders tcp (10M, or in/out as 100M/20M; "+
 			"default: inferred)")
-	flags.Var(flagOf(&opt.CapturedBuffer, "SIZE", replay.ParseBuffer), "captured-buffer",
+	flags.Var(bufferFlag(&opt.CapturedBuffer), "captured-buffer",
 		"that link's buffer (default: inferred from the delay at which it dropped)")
 }
 
@@ -44,20 +47,7 @@ func addClassFlag(flags *pflag.FlagSet, opt *ingest.Options, help string) {
 	})
 }
 
-func parseSenders(text string) (predict.Senders, error) {
-	senders := predict.Senders(strings.ToLower(text))
-	if senders != predict.FixedSenders && senders != predict.TCPSenders {
-		return "", fmt.Errorf("%q is neither fixed nor tcp", text)
-	}
-	return senders, nil
-}
-
 func parseCongestion(text string) (replay.Congestion, error) {
 	congestion := replay.Congestion(strings.ToLower(text))
 	return congestion, replay.Duplex{Congestion: congestion}.Validate()
-}
-
-func parseCapturedRates(text string) ([2]trace.BitRate, error) {
-	in, out, err := parseLinkRates(text)
-	return [2]trace.BitRate{in, cmp.Or(out, in)}, err
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/split"
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/queue/predict"
 	"github.com/traceq/traceq/queue/replay"
@@ -49,7 +50,7 @@ idle needs none.`,
 		"the mean transfer may take this many times as long as on a link with no limit; implies --senders tcp")
 	flags.Var(positiveSecondsFlag(&size.Transfers.P95Seconds), "p95-transfer",
 		"the time that 95% of transfers must not exceed; implies --senders tcp")
-	flags.Var(flagOf(&size.Buffer, "SIZE", replay.ParseBuffer), "buffer", "the buffer of the link to size: 60000B, "+
+	flags.Var(bufferFlag(&size.Buffer), "buffer", "the buffer of the link to size: 60000B, "+
 		"10p (packets) or 20ms (default: no limit, or 100ms for --senders tcp without CoDel)")
 	flags.Var(flagOf(&size.Growth, "FACTOR", parseSizeFactor), "growth",
 		"also size for this many times the load, as more users and as faster ones")
@@ -60,47 +61,42 @@ idle needs none.`,
 		"loss targets; repeat it for classes in order of priority")
 	flags.Lookup("link-rate").Usage = "find the buffer for a link of these bits per second (64k, 10M, 100G)"
 	job.output.addPlot()
-	job.byDirection()
+	job.addParts(split.Direction)
 	job.addCheck("the targets are met, on a link that the capture did not saturate and by a clock that shows them",
-		func(r *analysis.Result) bool { return !anyQueue(r, sizeFails) && !allIdle(r) })
+		func(r *analysis.Result) bool { return !sizeUnanswered(r) && !anyQueue(r, sizeDoubted) })
 	job.prepare = func([]string) error { return prepareSize(job, &size) }
 	job.analyse = func(ctx context.Context, s *trace.Store, opt analysis.Options) (*analysis.Result, error) {
 		return analysis.RunSize(ctx, s, opt, size)
 	}
-	job.unanswered = func(r *analysis.Result) error {
-		if anyQueue(r, sizeUnanswered) || allIdle(r) {
-			return errors.New("no link or buffer was found for these targets")
-		}
-		return nil
-	}
+	job.unanswered, job.noAnswer = sizeUnanswered, errors.New("no link or buffer was found for these targets")
 	return cmd
 }
 
-func prepareSize(job *traceJob, size *analysis.SizeOptions) error {
-	input := &job.input.options
-	classes := input.Mark != "" || input.Classes != nil
-	switch err := size.Validate(job.options.LinkRate); {
+func prepareSize(job *traceJob, size *analysis.SizeOptions) (err error) {
+	switch input, err := job.input.options, size.Validate(job.options.LinkRate); {
 	case err != nil:
 		return usage(err)
-	case classes && size.Growth != 0:
+	case (input.Mark != "" || input.Classes != nil) && size.Growth != 0:
 		return usagef("--growth sizes for all packets, so it does not go with --class")
 	}
-	senders := predict.FixedSenders
+	link := analysis.ReplayOptions{Link: size.Queue}
 	if size.Reacts() {
-		senders = predict.TCPSenders
+		link.Senders = predict.TCPSenders
 	}
-	if err := checkReplayFlags(analysis.ReplayOptions{Link: size.Queue, Senders: senders}, job); err != nil {
-		return err
-	}
-	input.Flows = size.Queue.Discipline == replay.Fair || size.Queue.Discipline == replay.FQCoDel
-	if !size.Reacts() {
-		return nil
-	}
-	// A sender needs its acknowledgements, so both directions are read.
-	err := job.input.check()
-	input.Segments, input.Directions = true, true
-	size.Direction, input.Direction = input.Direction, ""
+	size.Direction, err = job.prepareLink(link)
 	return err
+}
+
+// sizeUnanswered reports whether a queue that needs an answer has none, or none needs one.
+func sizeUnanswered(r *analysis.Result) bool {
+	return anyQueue(r, func(q *analysis.Result) bool { return !q.Size.Met && !sizeIdle(q) }) ||
+		!anyQueue(r, func(q *analysis.Result) bool { return !sizeIdle(q) })
+}
+
+// sizeDoubted reports whether the capture does not bear a queue's answer.
+func sizeDoubted(r *analysis.Result) bool {
+	saturation, _ := warn.Find[warn.Saturated](r.Warnings)
+	return saturation.ThisLink || warn.Has[warn.AdviceCoarseClock](r.Warnings)
 }
 
 // sizeIdle reports whether a queue lacks an answer only because it asks next to nothing of the
@@ -109,28 +105,6 @@ func sizeIdle(r *analysis.Result) bool {
 	const strayPackets = 100 // fewer have no p99
 	s := r.Size
 	return !s.Met && (s.Simulated != nil && s.Simulated.Idle || s.Unconstrained || r.Trace.Packets < strayPackets)
-}
-
-func allIdle(r *analysis.Result) bool {
-	return !anyQueue(r, func(r *analysis.Result) bool { return !sizeIdle(r) })
-}
-
-func sizeUnanswered(r *analysis.Result) bool { return !r.Size.Met && !sizeIdle(r) }
-
-// failIfUnanswered makes the command fail if any queue has no answer.
-func (job *traceJob) failIfUnanswered(message string, unanswered func(*analysis.Result) bool) {
-	job.unanswered = func(r *analysis.Result) error {
-		if anyQueue(r, unanswered) {
-			return errors.New(message)
-		}
-		return nil
-	}
-}
-
-// sizeFails reports whether there is no answer, or one that the capture does not bear.
-func sizeFails(r *analysis.Result) bool {
-	saturation, _ := warn.Find[warn.Saturated](r.Warnings)
-	return sizeUnanswered(r) || saturation.ThisLink || warn.Has[warn.AdviceCoarseClock](r.Warnings)
 }
 
 // addSizeTargets adds flags that each append a target, and so may repeat.

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"math"
 	"os"
 	"slices"
 	"time"
@@ -34,18 +33,16 @@ so it can follow a live capture.`,
 	job := newTraceJob(cmd, analysis.SectionSummary)
 	job.output.addPlot()
 	job.addParts("")
-	var every float64
-	cmd.Flags().Var(positiveSecondsFlag(&every), "every", "print a line for each period of this length (10s)")
+	var every time.Duration
+	cmd.Flags().Var(durationFlag(&every, time.Microsecond, 30), "every", "print a line for each period of this length (10s)")
 	cmd.RunE = func(_ *cobra.Command, paths []string) error {
 		switch {
 		case every == 0:
 			return job.run(paths)
 		case job.each || job.output.plot != "" || job.options.By != "" || job.options.OutLinkRate > 0:
 			return usagef("--every does not go with --each or --plot, nor with --by or two link rates")
-		case every < 1e-6 || every > 1e9:
-			return usagef("--every takes a period from 1us to 30 years")
 		}
-		return summarizePeriods(job, paths, time.Duration(math.Round(every*1e9)))
+		return summarizePeriods(job, paths, every)
 	}
 	return cmd
 }

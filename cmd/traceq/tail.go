@@ -38,33 +38,22 @@ the mean gap, or the valley between short and long gaps if there is one.`,
 	job.addSeries()
 	job.output.addPlot()
 	job.addParts("")
-	var burstGap float64
-	cmd.Flags().Var(positiveSecondsFlag(&burstGap), "burst-gap",
+	cmd.Flags().Var(durationFlag(&job.options.Tails.BurstGap, time.Nanosecond, 100), "burst-gap",
 		"the longest gap within a burst (default: chosen from the data)")
 	xmins := cmd.Flags().StringArray("xmin", nil, "fit the values from this `THRESHOLD` up: a number for a series, "+
 		"or once for each unit of a trace, as 10ms, 500B or 20p (default: chosen from the data)")
-	job.prepare = func([]string) (err error) {
+	job.prepare = func([]string) error {
 		for _, text := range *xmins {
 			if err := setThreshold(&job.options.Tails.XMin, text, job.series); err != nil {
 				return err
 			}
 		}
-		if burstGap > 0 && job.series {
+		if job.options.Tails.BurstGap > 0 && job.series {
 			return usagef("--burst-gap is for packets, so it does not go with --series")
 		}
-		job.options.Tails.BurstGap, err = flagDuration("--burst-gap", burstGap)
-		return err
+		return nil
 	}
 	return cmd
-}
-
-// flagDuration converts the seconds of a flag, which are 0 if it was not given.
-func flagDuration(name string, seconds float64) (time.Duration, error) {
-	const longest = 100 * 365 * 24 * time.Hour
-	if seconds != 0 && (seconds < 1e-9 || seconds > longest.Seconds()) {
-		return 0, usagef("%s must lie between 1ns and 100 years", name)
-	}
-	return time.Duration(math.Round(seconds * 1e9)), nil
 }
 
 // setThreshold reads one --xmin. Its unit says which quantities it is for.

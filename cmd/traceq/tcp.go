@@ -21,7 +21,7 @@ Utilization is of --link-rate, else of the rate at which packets left the queue.
   traceq tcp office.pcapng --link-rate 100M --plot delay.png`,
 	}
 	job := newTraceJob(cmd, analysis.SectionTCP)
-	job.input.options.Segments, job.input.options.Directions = true, true
+	job.input.readTCP()
 	job.output.addPlot()
 	job.addParts("")
 	return cmd

@@ -16,8 +16,6 @@ type labeller struct {
 	written []vg.Rectangle
 }
 
-func newLabeller(f field, series []Series) *labeller { return &labeller{field: f, series: series} }
-
 func (l *labeller) avoidLine(from, to vg.Point) {
 	steps := min(int(math.Hypot(float64(to.X-from.X), float64(to.Y-from.Y))/4)+1, 200)
 	for i := range steps + 1 {

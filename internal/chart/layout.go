@@ -97,10 +97,11 @@ func (f Figure) drawLegend(c *draw.Canvas, pen pen) {
 		if x+width > c.Max.X {
 			x, c.Max.Y = c.Min.X, c.Max.Y-pen.leading()-1
 		}
-		corner := vg.Point{X: x, Y: c.Max.Y}
-		drawSwatch(draw.Canvas{Canvas: c.Canvas,
-			Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: swatch, Y: pen.leading()})}}, s)
-		c.FillText(pen.style(draw.XLeft, draw.YBottom), corner.Add(vg.Point{X: swatch + space, Y: 2}), name)
+		if corner := (vg.Point{X: x, Y: c.Max.Y}); !measuring(*c) {
+			box := vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: swatch, Y: pen.leading()})}
+			drawSwatch(draw.Canvas{Canvas: c.Canvas, Rectangle: box}, s)
+			c.FillText(pen.style(draw.XLeft, draw.YBottom), corner.Add(vg.Point{X: swatch + space, Y: 2}), name)
+		}
 		x += width + between
 	}
 }

@@ -24,15 +24,16 @@ type Question struct {
 
 const answerSize, questionSize, overviewSize, footnoteSize, overviewGap = 26, 19, 17, 13, 12
 
-// A flow writes paragraphs downwards, or only measures them if it has no canvas.
+// A flow writes paragraphs downwards.
 type flow struct{ draw.Canvas }
 
-func (f *flow) write(p pen, content string) {
-	if f.Canvas.Canvas == nil {
-		f.Max.Y -= p.height(content, f.Size().X)
-		return
+func (f *flow) write(p pen, content string) { p.paragraph(&f.Canvas, content, draw.XLeft) }
+
+// rule draws a faint line across, so far above the next paragraph.
+func (f *flow) rule(above vg.Length) {
+	if !measuring(f.Canvas) {
+		f.StrokeLine2(gridLine, f.Min.X, f.Max.Y+above, f.Max.X, f.Max.Y+above)
 	}
-	p.paragraph(&f.Canvas, content, draw.XLeft)
 }
 
 // beside fills n columns of equal width, and goes on below the longest.
@@ -47,7 +48,7 @@ func (f *flow) beside(n int, gap vg.Length, fill func(i int, column *flow)) {
 	}
 }
 
-// layOut draws the overview at the top of c, unless c has no canvas, and returns its height.
+// layOut draws the overview at the top of c and returns its height.
 func (o *Overview) layOut(c draw.Canvas, t *typesetter) vg.Length {
 	f := flow{c}
 	o.writeAnswer(&f, t)
@@ -70,7 +71,7 @@ func (o *Overview) writeAnswer(f *flow, t *typesetter) {
 	p, inner := t.pen(answerSize).strong(), *f
 	inner.Min.X, inner.Max = f.Min.X+overviewGap, f.Max.Sub(vg.Point{X: overviewGap, Y: overviewGap})
 	bottom := inner.Max.Y - p.height(o.Answer, inner.Size().X) - overviewGap
-	if f.Canvas.Canvas != nil {
+	if !measuring(f.Canvas) {
 		f.SetColor(o.Color.pale())
 		f.Fill(vg.Rectangle{Min: vg.Point{X: f.Min.X, Y: bottom}, Max: f.Max}.Path())
 	}
@@ -88,10 +89,8 @@ func (o *Overview) writeQuestion(f *flow, t *typesetter, q Question) {
 		})
 	}
 	for _, row := range q.Rows {
-		if f.Max.Y -= overviewGap / 4; f.Canvas.Canvas != nil {
-			f.StrokeLine2(gridLine, f.Min.X, f.Max.Y, f.Max.X, f.Max.Y)
-		}
-		f.Max.Y -= overviewGap / 4
+		f.Max.Y -= overviewGap / 2
+		f.rule(overviewGap / 4)
 		f.beside(len(row), 2*overviewGap, func(i int, column *flow) {
 			left := *column
 			if len(row) == 1 { // there is room for the label beside its text

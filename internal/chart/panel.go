@@ -69,7 +69,7 @@ func (p *panelPlot) Plot(c draw.Canvas, axes *plot.Plot) {
 	for _, s := range p.Series {
 		f.drawSeries(s)
 	}
-	labels := newLabeller(f, p.Series)
+	labels := &labeller{field: f, series: p.Series}
 	for _, rule := range p.Rules {
 		p.drawRule(f, rule, labels)
 	}

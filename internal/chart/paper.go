@@ -141,7 +141,7 @@ func (p Paper) figures() []Figure {
 func paperHeight(f Figure, t *typesetter) vg.Length {
 	const stackedRow, gridRow = 2.7 * vg.Inch, 1.3 * vg.Inch
 	rows, columns := f.grid()
-	room := draw.Canvas{Canvas: vg.MultiCanvas(), Rectangle: vg.Rectangle{Max: vg.Point{X: paperWidth - 2*paperMargin}}}
+	room := ruler(paperWidth - 2*paperMargin)
 	f.drawLegend(&room, t.pen(labelSize))
 	height := stackedRow * vg.Length(rows)
 	switch {

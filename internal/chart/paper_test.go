@@ -40,3 +40,14 @@ func TestPaperIsAGreyColumnWithoutHeadline(t *testing.T) {
 		t.Errorf("%d lines have %d looks, or the figure itself changed", len(panel.Series), len(seen))
 	}
 }
+
+// Measuring the legend must draw nothing, or each text gets the width of an earlier one.
+func TestPaperPinsEachTextToItsOwnWidth(t *testing.T) {
+	const name = "a name that is far longer than any tick"
+	line := Line.Of(name, Trace, Level(0, 1, 1))
+	svg := mustRender(t, Paper{{Panels: []Panel{{Series: []Series{line}}}}}, "svg")
+	width := fmt.Sprintf(`textLength="%.4g"`, float64(newTypesetter(false).pen(labelSize).width(name)))
+	if n := bytes.Count(svg, []byte(width)); n != 1 {
+		t.Errorf("%d texts have the legend's %s", n, width)
+	}
+}

@@ -3,6 +3,7 @@ package chart
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -201,10 +202,8 @@ func (f field) fill(c color.Color, outline []vg.Point) {
 func (f field) drawBand(s Series) {
 	var upper, lower []vg.Point
 	flush := func() {
-		for i := len(lower) - 1; i >= 0; i-- {
-			upper = append(upper, lower[i])
-		}
-		f.fill(s.pale(), upper)
+		slices.Reverse(lower)
+		f.fill(s.pale(), append(upper, lower...))
 		upper, lower = nil, nil
 	}
 	for i, span := range s.Ranges[:min(len(s.Ranges), len(s.Points))] {

@@ -1,6 +1,8 @@
 package chart
 
 import (
+	"slices"
+
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -53,10 +55,9 @@ func (s Sheet) cells(t *typesetter) (cells []cell, size vg.Point) {
 	textWidth := size.X - 2*(sheetMargin+figureMargin)
 	size.Y = sheetMargin + title.height(s.Title, textWidth) + subtitle.height(s.Subtitle, textWidth) + 8
 	if s.Overview != nil {
-		size.Y += s.Overview.layOut(draw.Canvas{Rectangle: vg.Rectangle{Max: vg.Point{X: textWidth}}}, t)
+		size.Y += s.Overview.layOut(ruler(textWidth), t)
 	}
-	for start := 0; start < len(drawings); start += columns {
-		row := drawings[start:min(start+columns, len(drawings))]
+	for row := range slices.Chunk(drawings, columns) {
 		var height vg.Length
 		for _, d := range row {
 			height = max(height, d.size(t).Y)
@@ -98,36 +99,30 @@ func (s Sheet) draw(c draw.Canvas, t *typesetter) {
 
 type findingList []Finding
 
-// layOut writes the findings in type of the given size, unless c has no canvas,
-// and returns their height.
+// layOut writes the findings in type of the given size, and returns their height.
 func (l findingList) layOut(c draw.Canvas, t *typesetter, size vg.Length) vg.Length {
 	label, text, meaning := t.pen(size).strong(), t.pen(size), t.pen(size-1.5).in(faintInk)
 	var indent vg.Length
 	for _, f := range l {
 		indent = max(indent, min(label.width(f.Label), 12*size)+size)
 	}
-	top := c.Max.Y
+	all := flow{c}
 	for _, f := range l {
-		left, right := c, draw.Crop(c, indent, 0, 0, 0)
-		left.Max.X = left.Min.X + indent - size/2
-		height := max(label.height(f.Label, left.Size().X),
-			text.height(f.Text, right.Size().X)+meaning.height(f.Meaning, right.Size().X))
-		if c.Canvas != nil {
-			c.StrokeLine2(gridLine, c.Min.X, c.Max.Y+findingGap/2-1, c.Max.X, c.Max.Y+findingGap/2-1)
-			label.paragraph(&left, f.Label, draw.XLeft)
-			text.paragraph(&right, f.Text, draw.XLeft)
-			meaning.paragraph(&right, f.Meaning, draw.XLeft)
-		}
-		c.Max.Y -= height + findingGap
+		left, right := all, all
+		left.Max.X, right.Min.X = c.Min.X+indent-size/2, c.Min.X+indent
+		all.rule(findingGap/2 - 1)
+		left.write(label, f.Label)
+		right.write(text, f.Text)
+		right.write(meaning, f.Meaning)
+		all.Max.Y = min(left.Max.Y, right.Max.Y) - findingGap
 	}
-	return top - c.Max.Y
+	return c.Max.Y - all.Max.Y
 }
 
 const smallestFindings, largestFindings = 13, 17
 
 func (l findingList) height(t *typesetter, size vg.Length) vg.Length {
-	return figureMargin + l.layOut(draw.Canvas{Rectangle: vg.Rectangle{Max: vg.Point{X: figureWidth - 3*figureMargin}}},
-		t, size)
+	return figureMargin + l.layOut(ruler(figureWidth-3*figureMargin), t, size)
 }
 
 func (l findingList) size(t *typesetter) vg.Point {

@@ -73,3 +73,28 @@ func Few(items []string) string {
 	}
 	return strings.Join(items, ", ")
 }
+
+// Clipped returns the first bytes of text, with … in place of any more.
+func Clipped(text string, limit int) string {
+	if len(text) <= limit {
+		return text
+	}
+	return strings.ToValidUTF8(text[:limit], "") + "…"
+}
+
+// Quoted makes text from a file fit for a message.
+func Quoted(text string) string {
+	const longest = 60
+	return `"` + Printable(Clipped(text, longest)) + `"`
+}
+
+// plainWord has no = at its start, which zsh would expand.
+var plainWord = regexp.MustCompile(`^[\w./:,+@%-][\w./:,=+@%-]*$`)
+
+// ShellWord returns text as one word of a POSIX shell's command line.
+func ShellWord(text string) string {
+	if text = Printable(text); plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
