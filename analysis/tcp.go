@@ -20,7 +20,8 @@ func measureTCP(ctx context.Context, s *trace.Store, opt Options) (*tcp.Result, 
 		return nil, nil, err
 	}
 	rates := opt.linkRates(s.Source())
-	result, warnings, err := tcp.Measure(ctx, wire.WithOverhead(opt.Overhead), tcp.Options{InRate: rates[0], OutRate: rates[1]})
+	result, warnings, err := tcp.Measure(ctx, wire.WithOverhead(opt.Overhead),
+		tcp.Options{InRate: rates[0], OutRate: rates[1]})
 	if err == nil && !named && result.Connections == 0 {
 		warnings = nil
 	}

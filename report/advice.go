@@ -143,8 +143,9 @@ func adviceFigures(r *analysis.Result) []chart.Figure {
 	answer := chart.Point(a.Utilization, a.P99DelaySeconds)
 	return []chart.Figure{figure.With(chart.Panel{
 		X: curveLoadAxis, Y: chart.Seconds.Log("p99 delay"), Empty: curveEmpty,
-		Series: []chart.Series{replayed, mm1, chart.Dots.Of("The slowest link that keeps the target", chart.Fitted, answer)},
-		Rules:  append(curveOwnLink(r.Prediction), chart.Rule{At: a.TargetSeconds, Label: "target, " + target}),
-		Notes:  []chart.Note{{At: answer[0], Text: human.BitRate(a.LinkRate), Color: chart.Fitted}},
+		Series: []chart.Series{replayed, mm1,
+			chart.Dots.Of("The slowest link that keeps the target", chart.Fitted, answer)},
+		Rules: append(curveOwnLink(r.Prediction), chart.Rule{At: a.TargetSeconds, Label: "target, " + target}),
+		Notes: []chart.Note{{At: answer[0], Text: human.BitRate(a.LinkRate), Color: chart.Fitted}},
 	})}
 }

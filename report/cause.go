@@ -102,7 +102,8 @@ func causeTables(r *analysis.Result) []table {
 		header: []string{"Traffic", "Mean wait", "Of the trace's", "Over 8 shuffles"},
 	}
 	add := func(name string, seconds float64, scatter string) {
-		t.addRow(name, human.Seconds(seconds), clause(c.MeanWaitSeconds > 0, human.Percent(seconds/c.MeanWaitSeconds)), scatter)
+		t.addRow(name, human.Seconds(seconds), clause(c.MeanWaitSeconds > 0, human.Percent(seconds/c.MeanWaitSeconds)),
+			scatter)
 	}
 	shuffled := func(name string, w analysis.ShuffledWait) {
 		add(name, w.MeanWaitSeconds, span(w.Range, human.Seconds))

@@ -162,7 +162,8 @@ func tally(label string, words []string) []finding {
 	if len(times) == 0 {
 		return nil
 	}
-	counts := mapped(slices.Sorted(maps.Keys(times)), func(word string) string { return human.Count(times[word]) + " " + word })
+	distinct := slices.Sorted(maps.Keys(times))
+	counts := mapped(distinct, func(word string) string { return human.Count(times[word]) + " " + word })
 	return []finding{{label: label, text: strings.Join(counts, ", ")}}
 }
 
@@ -251,7 +252,7 @@ func (h history) hurstPanel() chart.Panel {
 		return d.Hurst.Verdict == selfsim.LongRange || d.Hurst.Verdict == selfsim.ShortRange
 	}
 	panel := h.panel(hurstOverDates, filtered(h.queues, decided))
-	open := h.series("H without a verdict", chart.Guide, hurstOverDates, slices.DeleteFunc(slices.Clone(h.queues), decided))
+	open := h.series("H without a verdict", chart.Guide, hurstOverDates, without(h.queues, decided))
 	open.Style = chart.Rings
 	panel.Series = slices.Insert(panel.Series, 0, open)
 	panel.Rules = []chart.Rule{{At: 0.5, Label: "Poisson", Color: chart.Poisson}}

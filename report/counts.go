@@ -46,7 +46,8 @@ func countsFindings(r *analysis.Result) (findings []finding) {
 		findings = append(findings, found("Peak", "%s in the busiest %s, %s× the mean%s",
 			human.BitRate(peaks[0].BitRate), interval, human.Number(peaks[0].BitRate/s.BitRate), doubt))
 	default:
-		findings = append(findings, found("Load "+human.Percent(s.Utilization), "of a %s link, and %s in the busiest %s%s",
+		findings = append(findings, found("Load "+human.Percent(s.Utilization),
+			"of a %s link, and %s in the busiest %s%s",
 			human.BitRate(s.LinkRate), human.Percent(peaks[0].BitRate/s.LinkRate), interval, doubt))
 	}
 	if warn.Has[warn.NeedsPackets](r.Warnings) {

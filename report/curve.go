@@ -20,8 +20,6 @@ var curveSection = section{
 	csv:      curveCSV,
 }
 
-const curveReplayNote = "These delays come from a replay of the trace through a simulated FIFO link with no buffer limit."
-
 // A curveModel names one of the models that are ranked.
 type curveModel struct{ key, name, knows string }
 
@@ -40,7 +38,8 @@ func modelDelays(m *analysis.Models) []analysis.PredictedDelay {
 }
 
 func curveModelOf(key string) curveModel {
-	return cmp.Or(firstOf(curveModels, func(m curveModel) bool { return m.key == key }), curveModel{key: key, name: key})
+	known := firstOf(curveModels, func(m curveModel) bool { return m.key == key })
+	return cmp.Or(known, curveModel{key: key, name: key})
 }
 
 // curveBestName is the recommended model's name within a sentence.
@@ -110,7 +109,9 @@ func curveOnLinkFinding(p *analysis.Prediction) finding {
 	if on.Utilization >= 1 {
 		return finding{label: "Overloaded", text: text + ", and both would grow with a longer trace"}
 	}
-	return found("On this link", "%s; %s gives a mean of %s, M/M/1 %s%s", text, curveBestName(p), human.Seconds(on.Models.Best.MeanDelaySeconds), human.Seconds(on.Models.MM1.MeanDelaySeconds), verdictWords(", which", on.Models.MM1.Verdict))
+	return found("On this link", "%s; %s gives a mean of %s, M/M/1 %s%s", text, curveBestName(p),
+		human.Seconds(on.Models.Best.MeanDelaySeconds), human.Seconds(on.Models.MM1.MeanDelaySeconds),
+		verdictWords(", which", on.Models.MM1.Verdict))
 }
 
 func curveTables(r *analysis.Result) []table {
@@ -122,7 +123,7 @@ func curveTables(r *analysis.Result) []table {
 		title: "Mean delay against load",
 		header: []string{"Load", "Link rate", "Replay", "Replay p99", "Best model", "M/M/1", "M/D/1", "M/G/1",
 			"Over M/M/1"},
-		note: curveReplayNote,
+		note: "These delays come from a replay of the trace through a simulated FIFO link with no buffer limit.",
 	}
 	for _, at := range r.DelayCurve {
 		curve.addCells(human.Percent(at.Utilization), curveCells(at))

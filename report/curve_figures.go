@@ -170,7 +170,8 @@ func curveMissFigure(r *analysis.Result) chart.Figure {
 
 // levelBand has the same range at both ends of a level line.
 func levelBand(name string, color chart.Color, ends []trace.Point, within trace.Interval) chart.Series {
-	return chart.Series{Name: name, Color: color, Style: chart.Band, Points: ends, Ranges: []trace.Interval{within, within}}
+	return chart.Series{Name: name, Color: color, Style: chart.Band, Points: ends,
+		Ranges: []trace.Interval{within, within}}
 }
 
 // curveRatioRange lets Norros's model run off the panel: it can be a

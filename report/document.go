@@ -106,7 +106,7 @@ func (a answer) draw() []chart.Figure {
 // leadFirst is for whoever reads only one line.
 func leadFirst(findings []finding) []finding {
 	leads := func(f finding) bool { return f.lead }
-	return append(filtered(findings, leads), slices.DeleteFunc(slices.Clone(findings), leads)...)
+	return append(filtered(findings, leads), without(findings, leads)...)
 }
 
 // openingFindings are the verdicts on both directions, and the other findings of the lead one.

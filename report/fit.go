@@ -88,7 +88,9 @@ func fitMode(m fit.Mode) string {
 }
 
 func fitModesSentence(modes []fit.Mode) string {
-	parts := mapped(atMost(3, modes), func(m fit.Mode) string { return fitMode(m) + " (" + human.Percent(m.Share) + ")" })
+	parts := mapped(atMost(3, modes), func(m fit.Mode) string {
+		return fitMode(m) + " (" + human.Percent(m.Share) + ")"
+	})
 	return "cluster at " + human.List(parts, "and")
 }
 

@@ -1,10 +1,8 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/traceq/traceq/analysis"
@@ -57,7 +55,8 @@ func flowQueueFinding(q *estimate.FlowQueue) finding {
 	first := q.Culprits[0]
 	if host := q.CauseHost; host != nil {
 		return found("Main culprit", "%s makes %s of the queue at %s with %s of the bytes, spread over %s",
-			host.Host, human.Percent(host.QueueShare), load, human.Percent(host.ByteShare), human.Plural(host.Flows, "flow"))
+			host.Host, human.Percent(host.QueueShare), load, human.Percent(host.ByteShare),
+			human.Plural(host.Flows, "flow"))
 	}
 	if q.Cause == nil {
 		f := found("Many culprits", "no flow makes over %s of the queue at %s", human.Percent(first.QueueShare), load)
@@ -76,7 +75,8 @@ func flowQueueFinding(q *estimate.FlowQueue) finding {
 }
 
 func flowShareWords(c estimate.Culprit) string {
-	return fmt.Sprintf("makes %s of the queue with %s of the bytes", human.Percent(c.QueueShare), human.Percent(c.ByteShare))
+	return fmt.Sprintf("makes %s of the queue with %s of the bytes", human.Percent(c.QueueShare),
+		human.Percent(c.ByteShare))
 }
 
 func flowSubject(name string) string {
@@ -92,22 +92,14 @@ func flowArrivalWords(p fit.PoissonResult, c clock) string {
 		return "not Poisson, " + poissonHoleWords(p.Holes, c)
 	case poissonWithinHolds(&p):
 		return poissonWithinWords(p.Within)
-	}
-	switch p.Verdict {
-	case fit.Poisson:
+	case p.Verdict == fit.Poisson:
 		return "Poisson"
-	case fit.NearlyPoisson:
+	case p.Verdict == fit.NearlyPoisson:
 		return "nearly Poisson: their counts pass and single gaps do not"
-	case fit.InsufficientData:
+	case p.Verdict == fit.InsufficientData:
 		return "too few to judge"
 	}
-	failed := failedCounts(&p)
-	if len(failed) == 0 {
-		return "not Poisson: their rate changes along the trace"
-	}
-	worst := slices.MaxFunc(failed, func(a, b fit.Test) int { return cmp.Compare(math.Abs(a.Effect), math.Abs(b.Effect)) })
-	return fmt.Sprintf("not Poisson: counts vary %s× as much as Poisson's at %s", human.Number(1+worst.Effect),
-		human.Seconds(worst.WindowSeconds))
+	return "not Poisson: " + poissonFault(&p, c)
 }
 
 func flowTables(r *analysis.Result) []table {

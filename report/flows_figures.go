@@ -80,7 +80,8 @@ func flowWaitsPanel(q *estimate.FlowQueue, c clock) chart.Panel {
 		panel.Add(chart.Area.Of("Without the top flow", chart.Second, q.Without[0].Longest))
 	}
 	if n := len(q.Longest); n > 0 && q.Utilization < 1 {
-		panel.Add(chart.Dashed.Of("Poisson's mean wait", chart.Poisson, chart.Level(0, q.Longest[n-1].X, q.PoissonWaitSeconds)))
+		panel.Add(chart.Dashed.Of("Poisson's mean wait", chart.Poisson,
+			chart.Level(0, q.Longest[n-1].X, q.PoissonWaitSeconds)))
 	}
 	return panel
 }
@@ -93,7 +94,8 @@ func flowPopulationFigure(f *analysis.Flows, c clock) chart.Figure {
 			"If conversations came and went independently, their number would stay in the band 95% of the time.",
 		Panels: []chart.Panel{
 			flowTailPanel(f.Sizes, f.MeanSizeBytes, chart.Bytes.Log("Flow size"), "No packet is IP."),
-			flowTailPanel(f.Durations, meanIfLasting, chart.Seconds.Log("Flow duration, if above 0"), "No flow has two packets apart in time."),
+			flowTailPanel(f.Durations, meanIfLasting, chart.Seconds.Log("Flow duration, if above 0"),
+				"No flow has two packets apart in time."),
 			activeFlowsPanel(f.Active, c),
 		},
 	}

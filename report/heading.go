@@ -127,7 +127,8 @@ func partsFindings(r *analysis.Result) (findings []finding) {
 		return nil
 	}
 	if s := r.Trace.Sides; s != nil && (len(r.Parts) > 1 || r.Trace.Selection.Direction != "") {
-		findings = append(findings, found("Directions", "%s; in is toward our side, %s%s", cmp.Or(sideEvidence[s.Evidence], "by "+s.Evidence), s.Ours, sideReasons[s.Reason]))
+		findings = append(findings, found("Directions", "%s; in is toward our side, %s%s",
+			cmp.Or(sideEvidence[s.Evidence], "by "+s.Evidence), s.Ours, sideReasons[s.Reason]))
 	}
 	if changes := wireChanges(r); changes != nil {
 		findings = append(findings, finding{label: "Wire view",

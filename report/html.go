@@ -107,11 +107,13 @@ func (d document) html(pictures []atomicfile.File, command string) ([]byte, erro
 	p := page{
 		Title: d.title, Subtitle: d.subtitle, Version: d.version, Command: human.Printable(command),
 		Findings: d.findings, Overview: d.overview, Warnings: messages(d.warnings), Folded: messages(d.folded),
-		Style: template.CSS(pageStyle), Script: template.JS(script), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
-		Chapters: mapped(d.chapters, func(c chapter) pageChapter { return c.page(pictures) }),
+		Style: template.CSS(pageStyle), Script: template.JS(script),
+		ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
+		Chapters:   mapped(d.chapters, func(c chapter) pageChapter { return c.page(pictures) }),
 	}
 	for _, file := range d.inputs {
-		p.Inputs = append(p.Inputs, human.Printable(file.Name)+clause(file.Size > 0, ", "+human.Plural(file.Size, "byte")))
+		p.Inputs = append(p.Inputs, human.Printable(file.Name)+
+			clause(file.Size > 0, ", "+human.Plural(file.Size, "byte")))
 	}
 	if d.overview != nil {
 		p.Headline = pageFigures(d.named(mainFigures[0], timelineFigure), pictures)
@@ -143,7 +145,8 @@ func pageFigures(figures []chart.Figure, pictures []atomicfile.File) []pageFigur
 	return mapped(figures, func(f chart.Figure) pageFigure {
 		picture := firstOf(pictures, func(file atomicfile.File) bool { return file.Name == f.Name+".png" })
 		source := `src="data:image/png;base64,` + base64.StdEncoding.EncodeToString(picture.Content) + `"`
-		return pageFigure{human.Printable(cmp.Or(f.Title, f.Name)), human.Printable(f.Caption), template.HTMLAttr(source)}
+		return pageFigure{human.Printable(cmp.Or(f.Title, f.Name)), human.Printable(f.Caption),
+			template.HTMLAttr(source)}
 	})
 }
 
@@ -157,7 +160,8 @@ func (p pagePart) Contents() string {
 var toneClasses = map[chart.Color]string{chart.Fitted: "yes", chart.Loss: "no"}
 
 func (t table) page() pageTable {
-	p := pageTable{Title: human.Printable(t.title), Note: human.Printable(t.note), Rows: t.printable(), Numeric: t.numeric()}
+	p := pageTable{Title: human.Printable(t.title), Note: human.Printable(t.note), Rows: t.printable(),
+		Numeric: t.numeric()}
 	if t.header != nil {
 		p.Header, p.Rows = p.Rows[0], p.Rows[1:]
 	}

@@ -14,7 +14,8 @@ import (
 func leverFindings(r *analysis.Result) []finding {
 	a, l := r.Advice, r.Advice.Levers
 	if l.Action == size.UnknownAction {
-		return []finding{aside(adviceLabel, "the capture shows no limit this way; give --link-rate, or size it with traceq size --slowdown 1.25")}
+		return []finding{aside(adviceLabel,
+			"the capture shows no limit this way; give --link-rate, or size it with traceq size --slowdown 1.25")}
 	}
 	if leversIdle(l) {
 		return []finding{aside(adviceLabel, "nothing; no transfer waits for this direction")}

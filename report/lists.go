@@ -11,7 +11,7 @@ func mapped[T, U any](items []T, f func(T) U) (results []U) {
 
 // filtered returns the items to keep, in a new slice.
 func filtered[T any](items []T, keep func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
+	return without(items, func(item T) bool { return !keep(item) })
 }
 
 // firstOf returns the first item that matches, or else the zero value.
@@ -24,3 +24,8 @@ func firstOf[T any](items []T, matches func(T) bool) (first T) {
 
 // atMost returns the first n items, or all if they are fewer.
 func atMost[T any](n int, items []T) []T { return items[:min(len(items), n)] }
+
+// without returns the other items, in a new slice.
+func without[T any](items []T, drop func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), drop)
+}

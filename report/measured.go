@@ -34,8 +34,10 @@ func measuredFindings(r *analysis.Result) []finding {
 	}
 	add(m.ChangedPackets > 0, found("Changed", "the hop changes packets: %s could not be followed, and "+
 		"delay and loss leave them out", human.Plural(m.ChangedPackets, "packet")))
-	add(m.Changes.Fragments, found("Fragments", "the hop cuts or joins datagrams; each counts once, to its last fragment"))
-	add(m.Changes.Segments, found("Offload", "TCP data is cut or merged on one side; the smaller pieces count as packets"))
+	add(m.Changes.Fragments, found("Fragments",
+		"the hop cuts or joins datagrams; each counts once, to its last fragment"))
+	add(m.Changes.Segments, found("Offload",
+		"TCP data is cut or merged on one side; the smaller pieces count as packets"))
 	add(m.Changes.Sequence, found("Renumbered", "the hop shifts TCP's sequence numbers, which was allowed for"))
 	return slices.Concat(findings, []finding{measuredBottleneckFinding(m)}, measuredComparisonFindings(r),
 		measuredClockFinding(m))
@@ -83,14 +85,16 @@ func measuredComparisonFindings(r *analysis.Result) []finding {
 	if c == nil || r.Replay == nil {
 		return nil
 	}
-	findings := []finding{found(verdictWords("Replay", c.Replay.Verdict), "it gives a mean of %s and loses %s", human.Seconds(c.Replay.MeanDelaySeconds), human.Plural(c.Replay.LostPackets, "packet"))}
+	findings := []finding{found(verdictWords("Replay", c.Replay.Verdict), "it gives a mean of %s and loses %s",
+		human.Seconds(c.Replay.MeanDelaySeconds), human.Plural(c.Replay.LostPackets, "packet"))}
 	mean, load := c.MM1.MeanDelaySeconds, human.Percent(r.Replay.Utilization)
 	label := cmp.Or(verdictWords("M/M/1", c.MM1.Verdict), "M/M/1")
 	switch {
 	case r.Replay.Utilization >= 1:
 		findings = append(findings, finding{label: label, text: "it has no steady state at " + load + " load"})
 	case mean > 0:
-		findings = append(findings, found(label, "it predicts %s at %s load; the packets met %s", human.Seconds(mean), load, replayTimes(m.MeanDelaySeconds/mean)))
+		findings = append(findings, found(label, "it predicts %s at %s load; the packets met %s", human.Seconds(mean),
+			load, replayTimes(m.MeanDelaySeconds/mean)))
 	}
 	return findings
 }
@@ -104,7 +108,9 @@ func measuredClockFinding(m *analysis.Measured) []finding {
 	if c.DriftPPM < 0 {
 		verb = "loses"
 	}
-	return []finding{found("Clock drift", "the clock at AFTER %s %s ppm, which was removed; if "+"one clock stamped both, give --same-clock", verb, human.Number(math.Abs(c.DriftPPM)))}
+	return []finding{found("Clock drift",
+		"the clock at AFTER %s %s ppm, which was removed; if one clock stamped both, give --same-clock",
+		verb, human.Number(math.Abs(c.DriftPPM)))}
 }
 
 func measuredTables(r *analysis.Result) []table {
@@ -115,7 +121,8 @@ func measuredTables(r *analysis.Result) []table {
 	}
 	if c := m.Comparison; c != nil && r.Replay != nil {
 		add("Measured", m.MeanDelaySeconds, m.P50DelaySeconds, m.P99DelaySeconds, m.LostPackets)
-		add("Replay", c.Replay.MeanDelaySeconds, c.Replay.P50DelaySeconds, c.Replay.P99DelaySeconds, c.Replay.LostPackets)
+		add("Replay", c.Replay.MeanDelaySeconds, c.Replay.P50DelaySeconds, c.Replay.P99DelaySeconds,
+			c.Replay.LostPackets)
 		add("M/M/1", c.MM1.MeanDelaySeconds, c.MM1.P50DelaySeconds, c.MM1.P99DelaySeconds, c.MM1.LostPackets)
 		compared.note = "The replay is through " + replayLinkInWords(r.Replay.Link) +
 			". The fixed delay is added to it and to M/M/1."

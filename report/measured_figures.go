@@ -31,7 +31,8 @@ func measuredTimelineFigure(m *analysis.Measured, c clock) chart.Figure {
 	return chart.Figure{
 		Name: "measured-over-time",
 		Title: fmt.Sprintf("Measured delay averages %s and peaks at %s%s", human.Seconds(m.MeanDelaySeconds),
-			human.Seconds(m.MaxDelaySeconds), clause(m.LostPackets > 0, ", with "+human.Plural(m.LostPackets, "packet")+" lost")),
+			human.Seconds(m.MaxDelaySeconds), clause(m.LostPackets > 0,
+				", with "+human.Plural(m.LostPackets, "packet")+" lost")),
 		Caption: "Each point holds the packets that entered within " + human.Seconds(m.Plots.WindowSeconds) + ". " +
 			"Drops that all sit at one height come from a full buffer.",
 	}.With(chart.Panel{X: c.axis("Time at BEFORE"), Y: chart.Seconds.FromZero("Delay"), Empty: "No packet got through.",
@@ -40,7 +41,8 @@ func measuredTimelineFigure(m *analysis.Measured, c clock) chart.Figure {
 
 func measuredTailFigure(m *analysis.Measured) chart.Figure {
 	p := m.Plots
-	figure := chart.Figure{Name: "measured-ccdf", Title: "1% of packets met " + human.Seconds(m.P99DelaySeconds) + " or more",
+	figure := chart.Figure{Name: "measured-ccdf",
+		Title:   "1% of packets met " + human.Seconds(m.P99DelaySeconds) + " or more",
 		Caption: delayTailCaption + " With no link rate there is no replay or M/M/1 to set beside it."}
 	panel := chart.Panel{X: chart.Seconds.Log("Delay"), Y: delayTailAxis, Empty: "No packet was delayed."}
 	panel.Add(distribution("Measured", chart.Measured, p.CCDF, fewDelays))
@@ -48,13 +50,16 @@ func measuredTailFigure(m *analysis.Measured) chart.Figure {
 		figure.Caption = delayTailCaption + " The replay and M/M/1 include the measured fixed delay."
 		figure.Title += "; the replay says " + human.Seconds(c.Replay.P99DelaySeconds) +
 			clause(len(p.MM1CCDF) > 0, " and M/M/1 "+human.Seconds(c.MM1.P99DelaySeconds))
-		panel.Add(chart.Dashed.Of("Replay", chart.Second, p.ReplayCCDF), chart.Dashed.Of("M/M/1", chart.Poisson, p.MM1CCDF))
+		panel.Add(chart.Dashed.Of("Replay", chart.Second, p.ReplayCCDF),
+			chart.Dashed.Of("M/M/1", chart.Poisson, p.MM1CCDF))
 	}
 	if panel.X.Log = m.MinDelaySeconds >= 0 && m.MaxDelaySeconds > 10*m.MinDelaySeconds; panel.X.Log {
 		// Packets that met no queue would stretch the axis over decades of nothing.
 		const widest = 1000
 		for i, s := range panel.Series {
-			panel.Series[i].Points = filtered(s.Points, func(p trace.Point) bool { return p.X >= m.P99DelaySeconds/widest })
+			panel.Series[i].Points = filtered(s.Points, func(p trace.Point) bool {
+				return p.X >= m.P99DelaySeconds/widest
+			})
 		}
 	}
 	return figure.With(panel)
@@ -78,7 +83,8 @@ func measuredLoadFigure(r *analysis.Result) chart.Figure {
 			clean = append(clean, point)
 		}
 	}
-	series := []chart.Series{chart.Dots.Of("Measured", chart.Measured, clean), chart.Crosses.Of("With drops", chart.Loss, lossy)}
+	series := []chart.Series{chart.Dots.Of("Measured", chart.Measured, clean),
+		chart.Crosses.Of("With drops", chart.Loss, lossy)}
 	if len(clean) > 100 {
 		series[0].Style = chart.Specks
 	}

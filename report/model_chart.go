@@ -37,7 +37,8 @@ func modelGrowthPanels(
 			modelMark(own, pick(m.SteadyState)),
 		}}
 	}
-	return []chart.Panel{panel(modelRateAxis, modelThroughput), panel(modelDelayAxis, modelDelay), panel(modelLossAxis, modelLoss)}
+	return []chart.Panel{panel(modelRateAxis, modelThroughput), panel(modelDelayAxis, modelDelay),
+		panel(modelLossAxis, modelLoss)}
 }
 
 // modelSolved leaves a gap in a curve where it runs past a formula's limits.
@@ -97,7 +98,8 @@ func modelBars(x chart.Axis, names []string, values []float64) chart.Panel {
 	for i, value := range values {
 		row := panel.AddRow(names[i])
 		if bars.Add(value, row); math.IsInf(value, 1) {
-			panel.Notes = append(panel.Notes, chart.Note{At: trace.Point{Y: row}, Text: "without bound", Color: chart.Loss})
+			panel.Notes = append(panel.Notes, chart.Note{At: trace.Point{Y: row}, Text: "without bound",
+				Color: chart.Loss})
 		}
 	}
 	panel.Add(bars)

@@ -46,7 +46,9 @@ func modelNetworkFigure(m *analysis.Model) chart.Figure {
 		return cmp.Compare(b.Utilization, a.Utilization)
 	})
 	nodes = atMost(mostNodes, nodes)
-	names := mapped(nodes, func(n model.NodeState) string { return fmt.Sprintf("%.*s", longestName, human.Printable(n.Name)) })
+	names := mapped(nodes, func(n model.NodeState) string {
+		return fmt.Sprintf("%.*s", longestName, human.Printable(n.Name))
+	})
 	loads := modelBars(modelLoadAxis, names, mapped(nodes, func(n model.NodeState) float64 { return n.Utilization }))
 	delays := modelBars(chart.Seconds.FromZero("Part of the end-to-end delay"), names,
 		mapped(nodes, func(n model.NodeState) float64 { return n.Visits * n.MeanDelayS }))

@@ -68,7 +68,8 @@ func modelSpillPanel(m *analysis.Model) chart.Panel {
 	}
 	for i, rho := range []float64{0.5, 0.9} {
 		if q, err := model.MMc(rho*m.Servers, 1, int(m.Servers)); err == nil && math.Abs(rho-m.Utilization) > 1e-9 {
-			line := modelWholeLine("Spill at "+modelLoad(rho), []chart.Color{chart.Guide, chart.Another}[i], 0, longest, q.PAbove)
+			line := modelWholeLine("Spill at "+modelLoad(rho), []chart.Color{chart.Guide, chart.Another}[i], 0, longest,
+				q.PAbove)
 			line.Style = chart.Dotted
 			panel.Add(line)
 		}

@@ -51,7 +51,8 @@ func modelNodeDelays(m *analysis.Model) []float64 {
 func modelNode(m *analysis.Model, s *modelSheet) {
 	delays := modelNodeDelays(m)
 	largest := floats.MaxIdx(delays)
-	s.say("Hop delay", "%s, of which %s is %s", human.Seconds(m.MeanDelayS), human.Percent(delays[largest]/m.MeanDelayS),
+	s.say("Hop delay", "%s, of which %s is %s", human.Seconds(m.MeanDelayS),
+		human.Percent(delays[largest]/m.MeanDelayS),
 		modelNodeParts[largest])
 	queueing := "ρs(1+Cs²)/(2(1−ρ)), as in M/G/1"
 	switch {

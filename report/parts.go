@@ -79,7 +79,7 @@ func partMeasures(r *analysis.Result, allBytes float64) []measure {
 		}
 	}
 	return []measure{
-		numberMeasure("Packets", "packets", cmp.Or(float64(r.Trace.Packets), nan), wholeNumber), // counts of bytes have none
+		numberMeasure("Packets", "packets", cmp.Or(float64(r.Trace.Packets), nan), wholeNumber), // none in byte counts
 		numberMeasure("Of bytes", "share_of_bytes", partBytes(r)/allBytes, human.Percent).drawnIn(chart.Percent),
 		numberMeasure("Bit rate", "bit_rate_bps", r.Summary.BitRate, human.BitRate),
 		numberMeasure("Load", "utilization", r.Summary.Utilization, human.Percent),
@@ -109,7 +109,8 @@ func knownMeasures(r *analysis.Result) [][]measure {
 	for _, m := range slices.Concat(all...) {
 		known[m.key] = known[m.key] || isKnown(m.text)
 	}
-	return mapped(all, func(own []measure) []measure { return filtered(own, func(m measure) bool { return known[m.key] }) })
+	shown := func(m measure) bool { return known[m.key] }
+	return mapped(all, func(own []measure) []measure { return filtered(own, shown) })
 }
 
 func allPartsBytes(r *analysis.Result) (bytes float64) {

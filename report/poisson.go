@@ -45,7 +45,8 @@ func poissonFindings(r *analysis.Result) []finding {
 	switch lengths := poissonTest(p, fit.ExponentialLengths); {
 	case lengths.Pass == nil:
 	case poissonTest(p, fit.IndependentLengths).Failed() || poissonTest(p, fit.LengthsIndependentOfGaps).Failed():
-		findings = append(findings, aside("Lengths", "depend on each other or on the gaps, which neither M/M/1 nor M/G/1 allows"))
+		findings = append(findings, aside("Lengths",
+			"depend on each other or on the gaps, which neither M/M/1 nor M/G/1 allows"))
 	case lengths.Failed():
 		findings = append(findings, aside("Lengths", "are not exponential, as M/M/1 needs; M/G/1 allows for that"))
 	default:
@@ -58,9 +59,11 @@ func poissonVerdict(p *analysis.Poisson, c clock) finding {
 	switch p.Verdict {
 	case fit.Poisson:
 		if poissonTest(p, fit.ExponentialGaps).Pass == nil {
-			return found("Poisson", "counts vary as Poisson's do and the rate is steady; the clock is too coarse to judge single gaps")
+			return found("Poisson",
+				"counts vary as Poisson's do and the rate is steady; the clock is too coarse to judge single gaps")
 		}
-		return found("Poisson", "gaps are exponential and independent, counts vary as Poisson's do, and the rate is steady")
+		return found("Poisson",
+			"gaps are exponential and independent, counts vary as Poisson's do, and the rate is steady")
 	case fit.NearlyPoisson:
 		fault := "not exponential, as when a link spaces packets out"
 		if !poissonTest(p, fit.ExponentialGaps).Failed() {
@@ -73,16 +76,12 @@ func poissonVerdict(p *analysis.Poisson, c clock) finding {
 	return found("Poisson unknown", "the trace is too short for a verdict")
 }
 
-func failedCounts(p *analysis.Poisson) []fit.Test {
-	return filtered(p.Tests, func(t fit.Test) bool { return t.Name == fit.PoissonCounts && t.Failed() })
-}
-
 // poissonFault describes the failed count that is furthest from Poisson's.
 func poissonFault(p *analysis.Poisson, c clock) string {
 	if len(p.Holes) > 0 {
 		return poissonHoleWords(p.Holes, c)
 	}
-	failed := failedCounts(p)
+	failed := filtered(p.Tests, func(t fit.Test) bool { return t.Name == fit.PoissonCounts && t.Failed() })
 	if len(failed) == 0 {
 		return "the rate varies by " + human.Percent(poissonTest(p, fit.SteadyRate).Effect) +
 			" more than chance over the trace"

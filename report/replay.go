@@ -47,10 +47,12 @@ func replayDelayFinding(r *analysis.Result) finding {
 	p := r.Replay
 	mean, worst := human.Seconds(p.MeanDelaySeconds), human.Seconds(p.MaxDelaySeconds)
 	if warn.Has[warn.ReplayOverloaded](r.Warnings) {
-		return found("Overloaded", "delay grows with the trace's length: here it averages %s and reaches %s", mean, worst)
+		return found("Overloaded", "delay grows with the trace's length: here it averages %s and reaches %s", mean,
+			worst)
 	}
 	return found("Delay "+mean, "on average, replayed on %s%s; p99 %s, at worst %s", replayRates(p),
-		clause(!math.IsNaN(p.Utilization), " at "+human.Percent(p.Utilization)+" load"), human.Seconds(p.P99DelaySeconds), worst)
+		clause(!math.IsNaN(p.Utilization), " at "+human.Percent(p.Utilization)+" load"),
+		human.Seconds(p.P99DelaySeconds), worst)
 }
 
 // A replayFormula is one row of predictions. Loss is NaN where the formula has
@@ -149,7 +151,9 @@ func replaySharingFinding(p *analysis.Replay) []finding {
 	if !(divided.MeanDelaySeconds > 0 && whole.MeanDelaySeconds > 0) {
 		return nil
 	}
-	return []finding{aside("Multiplexing", "one link at the whole rate gives %s; %s give %s, %s", human.Seconds(whole.MeanDelaySeconds), replayArrangementName(p, divided), human.Seconds(divided.MeanDelaySeconds), replayTimes(divided.MeanDelaySeconds/whole.MeanDelaySeconds))}
+	return []finding{aside("Multiplexing", "one link at the whole rate gives %s; %s give %s, %s",
+		human.Seconds(whole.MeanDelaySeconds), replayArrangementName(p, divided),
+		human.Seconds(divided.MeanDelaySeconds), replayTimes(divided.MeanDelaySeconds/whole.MeanDelaySeconds))}
 }
 
 func replayArrangementName(p *analysis.Replay, a analysis.Arrangement) string {

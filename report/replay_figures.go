@@ -34,7 +34,8 @@ func replayLittleFigure(s analysis.Stretch, times clock) chart.Figure {
 		at := func(count int) trace.Point { return trace.Point{X: c.Seconds, Y: float64(count)} }
 		arrived, departed = append(arrived, at(c.Arrived)), append(departed, at(c.Departed))
 		blocked, held = append(blocked, at(c.Dropped)), append(held, at(c.Arrived-c.Departed-c.Dropped))
-		between.Add(c.Seconds, float64(c.Departed), trace.Interval{Low: float64(c.Departed), High: float64(c.Arrived - c.Dropped)})
+		between.Add(c.Seconds, float64(c.Departed),
+			trace.Interval{Low: float64(c.Departed), High: float64(c.Arrived - c.Dropped)})
 	}
 	x := chart.Axis{Label: "Time after " + times.at(s.StartSeconds), Unit: chart.Seconds}
 	return chart.Figure{
@@ -47,7 +48,8 @@ func replayLittleFigure(s analysis.Stretch, times clock) chart.Figure {
 			X: x, Y: chart.Whole.FromZero("Packets so far"),
 			Series: []chart.Series{
 				between, chart.Steps.Of("Arrivals A(t)", chart.Trace, arrived),
-				chart.Steps.Of("Departures D(t)", chart.Measured, departed), chart.Steps.Of("Blocked B(t)", chart.Loss, blocked),
+				chart.Steps.Of("Departures D(t)", chart.Measured, departed),
+				chart.Steps.Of("Blocked B(t)", chart.Loss, blocked),
 			},
 		}, {
 			X: x, Y: chart.Whole.FromZero("Packets in the system"),
@@ -77,7 +79,8 @@ func replayTimelineFigure(r *analysis.Result) chart.Figure {
 }
 
 func replayTailFigure(p *analysis.Replay) chart.Figure {
-	figure := chart.Figure{Name: "delay-ccdf", Title: "1% of packets meet " + human.Seconds(p.P99DelaySeconds) + " or more",
+	figure := chart.Figure{Name: "delay-ccdf",
+		Title: "1% of packets meet " + human.Seconds(p.P99DelaySeconds) + " or more",
 		Caption: delayTailCaption + clause(p.Reacting == nil,
 			" M/M/1 is Poisson traffic of the same load on one FIFO link with no buffer limit.")}
 	panel := chart.Panel{X: chart.Seconds.Log("Delay"), Y: delayTailAxis, Empty: "No packet was delayed."}

@@ -28,8 +28,10 @@ func transferFinding(p *analysis.Replay) []finding {
 	if t == nil || t.Count == 0 || p.Reacting == nil {
 		return nil
 	}
-	return []finding{found("Transfers "+human.Seconds(t.MeanSeconds), "on average with %s, %s× as long as with no limit; p95 %s%s",
-		congestionNames[p.Reacting.Congestion], human.Number(t.Slowdown), human.Seconds(t.P95Seconds), roughIfOff(p.Check))}
+	return []finding{found("Transfers "+human.Seconds(t.MeanSeconds),
+		"on average with %s, %s× as long as with no limit; p95 %s%s",
+		congestionNames[p.Reacting.Congestion], human.Number(t.Slowdown), human.Seconds(t.P95Seconds),
+		roughIfOff(p.Check))}
 }
 
 func roughIfOff(c *predict.Check) string {
@@ -96,7 +98,8 @@ func checkTable(p *analysis.Replay) table {
 		if f.Name == predict.Loss {
 			format = human.Percent
 		}
-		t.addRow(checkedNames[f.Name]+clause(f.Direction != "", ", "+f.Direction), format(f.Measured), format(f.Replayed),
+		t.addRow(checkedNames[f.Name]+clause(f.Direction != "", ", "+f.Direction), format(f.Measured),
+			format(f.Replayed),
 			twoDecimals(f.Factor))
 	}
 	inferred := filtered([]string{clause(c.RateInferred, "rate"), clause(c.BufferInferred, "buffer")}, isKnown)

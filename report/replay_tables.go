@@ -21,7 +21,8 @@ func replayFacts(p *analysis.Replay, c clock) table {
 	add := t.addRow
 	add("Link", replayLinkInWords(p.Link))
 	if p.Reacting != nil && p.Reacting.BothWays {
-		add("Directions", "a queue each, on "+replayRates(p)+"; delay and loss are of both, the load is the busier one's")
+		add("Directions", "a queue each, on "+replayRates(p)+
+			"; delay and loss are of both, the load is the busier one's")
 	}
 	add("Utilization", human.Percent(p.Utilization))
 	if p.DeliveredPackets > 0 {

@@ -1,5 +1,5 @@
 // Package report shows an [analysis.Result] as text, JSON, CSV, figures and
-// HTML. It computes nothing: every number comes from the result.
+// HTML. It decides nothing: verdicts come from the result, and it picks their words.
 package report
 
 import (

@@ -132,7 +132,8 @@ func sizeFindings(r *analysis.Result) []finding {
 		if mm1.Met {
 			label = "M/M/1 would do"
 		}
-		findings = append(findings, found(label, "it would buy %s, where this traffic meets %s", sizeBeside(s, mm1.LinkRate, mm1.BufferBytes), sizeMeets(s, mm1.Replay)))
+		findings = append(findings, found(label, "it would buy %s, where this traffic meets %s",
+			sizeBeside(s, mm1.LinkRate, mm1.BufferBytes), sizeMeets(s, mm1.Replay)))
 	}
 	if low, high := s.PartRange(); !math.IsNaN(low) {
 		format := sizeFormat(s)
@@ -144,10 +145,14 @@ func sizeFindings(r *analysis.Result) []finding {
 			text: "fifths of the trace, each taken alone, need " + spread})
 	}
 	if g := s.Growth; g != nil {
-		findings = append(findings, found(human.Number(g.Factor)+"× the load", "%s as more independent users; %s as the same users sending faster", sizeBeside(s, g.MoreUsers.LinkRate, g.MoreUsers.BufferBytes), sizeBeside(s, g.Faster.LinkRate, g.Faster.BufferBytes)))
+		findings = append(findings, found(human.Number(g.Factor)+"× the load",
+			"%s as more independent users; %s as the same users sending faster",
+			sizeBeside(s, g.MoreUsers.LinkRate, g.MoreUsers.BufferBytes),
+			sizeBeside(s, g.Faster.LinkRate, g.Faster.BufferBytes)))
 	}
 	if b := s.TokenBucket; b != nil {
-		findings = append(findings, found("Token bucket", "a rate of %s with a burst of "+"%s passes every packet at once", sizeRate(b.Rate), sizeBytes(b.BurstBytes)))
+		findings = append(findings, found("Token bucket", "a rate of %s with a burst of %s passes every packet at once",
+			sizeRate(b.Rate), sizeBytes(b.BurstBytes)))
 	}
 	return findings
 }

@@ -25,8 +25,9 @@ func sizeFigures(r *analysis.Result) []chart.Figure {
 	if s.Simulated != nil {
 		return []chart.Figure{sizeResponseFigure(figure, s)}
 	}
-	figure.Caption = "Every link rate and buffer on or above a curve keeps the loss that the curve is named for, so a " +
-		"faster link can stand in for memory. M/M/1/K shows how little Poisson traffic of the same rate would need."
+	figure.Caption = "Every link rate and buffer on or above a curve keeps the loss that the curve is named for, " +
+		"so a faster link can stand in for memory. " +
+		"M/M/1/K shows how little Poisson traffic of the same rate would need."
 	if !s.Met {
 		return []chart.Figure{figure.Lacking(human.Capital(s.Reason) + ".")}
 	}
@@ -41,7 +42,8 @@ func sizeFigures(r *analysis.Result) []chart.Figure {
 
 func sizeBufferPanel(s *analysis.Size) chart.Panel {
 	loss := human.Percent(s.TradeOffLoss) + " loss"
-	lossless, lossy := chart.Line.Of("Trace, no loss", chart.Trace, nil), chart.Line.Of("Trace, "+loss, chart.Second, nil)
+	lossless := chart.Line.Of("Trace, no loss", chart.Trace, nil)
+	lossy := chart.Line.Of("Trace, "+loss, chart.Second, nil)
 	mm1 := chart.Line.Of("M/M/1/K, "+loss, chart.Poisson, nil)
 	for _, t := range s.TradeOff {
 		lossless.Add(t.LinkRate, t.NoLossBytes)

@@ -39,12 +39,14 @@ func sizeSimulatedFindings(s *analysis.Size) []finding {
 	x := s.Simulated
 	label, unlimited, goal := "Link rate", "no limit", "is the slowest for "+sizeTargets(s)
 	if s.Sought == analysis.SoughtBuffer {
-		label, unlimited, goal = "Buffer", "a boundless buffer", "is the smallest for "+sizeTargets(s)+" at "+sizeRate(s.LinkRate)
+		label, unlimited = "Buffer", "a boundless buffer"
+		goal = "is the smallest for " + sizeTargets(s) + " at " + sizeRate(s.LinkRate)
 	}
 	if sizeOnlyReturns(s) {
 		goal = "carries the other direction's requests and acknowledgements with little harm"
 	}
-	findings := []finding{found(label, "%s %s%s%s%s", sizeBought(s), goal, sizeLoad(s), sizeQueueWords(s), roughIfOff(x.Check))}
+	findings := []finding{found(label, "%s %s%s%s%s", sizeBought(s), goal, sizeLoad(s), sizeQueueWords(s),
+		roughIfOff(x.Check))}
 	if rest := s.Replay.Classes; x.Classes != nil && rest[len(rest)-1].DeliveredPackets > 0 {
 		findings = append(findings, finding{label: "Other packets", text: "meet " + delayAndLoss(
 			rest[len(rest)-1].P99DelaySeconds, rest[len(rest)-1].LossRatio) + " on that link"})
@@ -54,7 +56,10 @@ func sizeSimulatedFindings(s *analysis.Size) []finding {
 			span(x.Range, sizeFormat(s))})
 	}
 	if t, best := x.Transfers, x.BestTransfers; t != nil && best != nil {
-		findings = append(findings, found("Transfers "+human.Seconds(t.MeanSeconds), "on average with %s, and p95 %s; with %s %s and %s", congestionNames[x.Congestion], human.Seconds(t.P95Seconds), unlimited, human.Seconds(best.MeanSeconds), human.Seconds(best.P95Seconds)))
+		findings = append(findings, found("Transfers "+human.Seconds(t.MeanSeconds),
+			"on average with %s, and p95 %s; with %s %s and %s", congestionNames[x.Congestion],
+			human.Seconds(t.P95Seconds), unlimited, human.Seconds(best.MeanSeconds),
+			human.Seconds(best.P95Seconds)))
 	}
 	if x.Transfers != nil || x.Senders == predict.TCPSenders && !x.ReturnPath {
 		findings = append(findings, checkFinding(x.Check)...)

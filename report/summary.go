@@ -35,7 +35,8 @@ func summaryFindings(r *analysis.Result) (findings []finding) {
 	s := r.Summary
 	if !math.IsNaN(s.Utilization) {
 		findings = append(findings, found("Load "+human.Percent(s.Utilization),
-			"of a %s link, which sends an average packet in %s", human.BitRate(s.LinkRate), human.Seconds(s.MeanServiceSeconds)))
+			"of a %s link, which sends an average packet in %s", human.BitRate(s.LinkRate),
+			human.Seconds(s.MeanServiceSeconds)))
 	}
 	peaks := mapped(knownPeaks(s), func(p estimate.Peak) string {
 		return fmt.Sprintf("%s over %s (%s× the mean)", human.BitRate(p.BitRate), human.Seconds(p.WindowSeconds),

@@ -96,7 +96,8 @@ func tailSeriesFinding(t *analysis.Tail) finding {
 	case t.Verdict == selfsim.Heavy && t.Law == selfsim.LawUndecided:
 		return found("Heavy tail", "%s, but it may be cut off; mean %s, variance %s", index, t.Mean, t.Variance)
 	case t.Verdict == selfsim.Heavy:
-		return found("Heavy tail", "%s; mean %s, variance %s, if the law goes on beyond %s", index, t.Mean, t.Variance, tailValue(t, t.Largest))
+		return found("Heavy tail", "%s; mean %s, variance %s, if the law goes on beyond %s", index, t.Mean, t.Variance,
+			tailValue(t, t.Largest))
 	case t.Verdict == selfsim.NotHeavy && t.Law == selfsim.LawPowerLaw:
 		return finding{label: "Power law", text: index + "; its variance is finite, so the tail is not heavy"}
 	case t.Verdict == selfsim.NotHeavy:

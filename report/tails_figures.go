@@ -89,7 +89,7 @@ func (v tailView) ccdfPanel() chart.Panel {
 		}
 	}
 	if v.Poisson != nil {
-		reference = slices.DeleteFunc(slices.Clone(v.Poisson.CCDF), func(point trace.Point) bool {
+		reference = without(v.Poisson.CCDF, func(point trace.Point) bool {
 			return point.Y > flat && point.X < points[0].X
 		})
 	}

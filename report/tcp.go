@@ -48,7 +48,8 @@ var tcpDoubts = map[tcp.Doubt]string{
 func tcpFindings(r *analysis.Result) []finding {
 	t := r.TCP
 	if t.Connections == 0 {
-		return []finding{aside("No TCP", "so no delay or loss is measured; "+"capture TCP's headers in both directions, or both sides of the queue for traceq delay")}
+		return []finding{aside("No TCP", "so no delay or loss is measured; "+
+			"capture TCP's headers in both directions, or both sides of the queue for traceq delay")}
 	}
 	var findings []finding
 	for _, d := range tcpDirections(t) {
@@ -60,9 +61,11 @@ func tcpFindings(r *analysis.Result) []finding {
 	if x := t.Transfers; x.Count == 1 {
 		findings = append(findings, aside("Transfers", "one took %s", human.Seconds(x.MeanSeconds)))
 	} else if x.Count > 1 {
-		findings = append(findings, aside("Transfers", "%s took %s on average; median %s, p95 %s", human.Count(x.Count), human.Seconds(x.MeanSeconds), human.Seconds(x.P50Seconds), human.Seconds(x.P95Seconds)))
+		findings = append(findings, aside("Transfers", "%s took %s on average; median %s, p95 %s", human.Count(x.Count),
+			human.Seconds(x.MeanSeconds), human.Seconds(x.P50Seconds), human.Seconds(x.P95Seconds)))
 	}
-	return append(findings, aside("Coverage", "the measured delays stand for %s of all bytes; %s carried %s", human.Percent(t.ShareOfBytes), human.Plural(t.Connections, "TCP connection"), human.Percent(t.TCPShareOfBytes)))
+	return append(findings, aside("Coverage", "the measured delays stand for %s of all bytes; %s carried %s",
+		human.Percent(t.ShareOfBytes), human.Plural(t.Connections, "TCP connection"), human.Percent(t.TCPShareOfBytes)))
 }
 
 func tcpDelayFinding(d tcpDirection) finding {

@@ -72,7 +72,8 @@ func tcpTimeFigure(d tcpDirection, binSeconds float64, c clock) chart.Figure {
 		Series: []chart.Series{chart.Area.Of("Bit rate", chart.Trace, rates)},
 	}
 	if d.LinkRateBPS > 0 {
-		rate.Add(chart.Dashed.Of("Link rate: "+tcpRateWords(d.Direction), chart.Guide, chart.Level(0, time.Max, d.LinkRateBPS)))
+		rate.Add(chart.Dashed.Of("Link rate: "+tcpRateWords(d.Direction), chart.Guide,
+			chart.Level(0, time.Max, d.LinkRateBPS)))
 	}
 	panels := []chart.Panel{delay, rate}
 	if d.Samples == 0 {

@@ -141,7 +141,8 @@ func ratePanel(w wayTimeline, columns []column, x chart.Axis) chart.Panel {
 		}
 	}
 	if h := w.BusyHour; h != nil && w.EndSeconds-w.StartSeconds <= 14*86400 { // else an hour has no width
-		panel.Add(chart.LineDots.Of("Busy hour", chart.Fitted, chart.Level(h.StartSeconds, h.StartSeconds+3600, h.BitRate)))
+		panel.Add(chart.LineDots.Of("Busy hour", chart.Fitted,
+			chart.Level(h.StartSeconds, h.StartSeconds+3600, h.BitRate)))
 	}
 	if w.P95 > floor && w.FiveMinuteMeans >= 20 { // with fewer it is the highest
 		panel.Add(chart.Dotted.Of("95th percentile", chart.Guide, chart.Level(x.Min, x.Max, w.P95)))

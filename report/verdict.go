@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -71,10 +70,8 @@ func ceilingWords(c *size.Ceiling) string {
 
 // metWords gives the delay and loss behind a verdict, or "" if they are hidden.
 func metWords(j *size.Judgement) string {
-	met := j.Judged
-	source := map[size.Basis]string{size.Measured: "TCP really met", size.TCPReplay: "a replay with TCP's senders gives"}
-	return clause(!math.IsNaN(met.P99DelaySeconds) || met.LossRatio > 0,
-		cmp.Or(source[j.Basis], "a replay gives")+" "+delayAndLoss(met.P99DelaySeconds, met.LossRatio))
+	p99, loss := j.Judged.P99DelaySeconds, j.Judged.LossRatio
+	return clause(!math.IsNaN(p99) || loss > 0, basisWords[j.Basis]+" "+delayAndLoss(p99, loss))
 }
 
 func delayAndLoss(p99, loss float64) string {
@@ -93,4 +90,9 @@ func whyUnknown(j *size.Judgement) string {
 		return "the capture does not show it"
 	}
 	return metWords(j)
+}
+
+var basisWords = map[size.Basis]string{
+	size.Measured: "TCP really met", size.TCPReplay: "a replay with TCP's senders gives",
+	size.Replayed: "a replay gives",
 }

@@ -71,5 +71,5 @@ func spokenWarnings(r *analysis.Result) []trace.Warning {
 		return r.Warnings
 	}
 	ofHour := func(w trace.Warning) bool { return speaksOfBusyHour(r, w.Section) }
-	return append(slices.DeleteFunc(slices.Clone(r.Warnings), ofHour), filtered(r.BusyHour.Warnings, ofHour)...)
+	return append(without(r.Warnings, ofHour), filtered(r.BusyHour.Warnings, ofHour)...)
 }

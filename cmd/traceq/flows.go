@@ -26,7 +26,8 @@ A flow is one direction of a 5-tuple, over IPv4 or IPv6. The link is the one of
 	opt := &job.options.Flows
 	cmd.Flags().IntVar(&opt.Top, "top", 10, "list `N` flows, and as many parts of --by")
 	job.addParts("")
-	cmd.Flags().Var(shareFlag(&opt.Utilization), "utilization", "choose the link rate that the trace loads this much (0.8 or 80%)")
+	cmd.Flags().Var(shareFlag(&opt.Utilization), "utilization",
+		"choose the link rate that the trace loads this much (0.8 or 80%)")
 	job.prepare = func([]string) error {
 		job.options.Top = opt.Top
 		const lightest, heaviest = 1e-9, 10

@@ -96,7 +96,8 @@ func (f *genFlags) check(flags *pflag.FlagSet, kind genKind) error {
 	case f.hurst > 0 && kind.name == "onoff" && (f.hurst <= 0.5 || f.hurst > 0.99):
 		return fmt.Errorf("on/off sources have a Hurst parameter above 0.5 and up to 0.99, not %g", f.hurst)
 	case !f.file.Format.IsCapture() && (f.traffic.Flows > 0 || f.file.SnapLength > 0):
-		return errors.New("--flows and --snap-length need a capture: end the name in .pcap or .pcapng, or give --format")
+		return errors.New("--flows and --snap-length need a capture: " +
+			"end the name in .pcap or .pcapng, or give --format")
 	}
 	return nil
 }

@@ -32,13 +32,15 @@ func addInputFlags(cmd *cobra.Command) *inputFlags {
 func inputFlagSet(opt *ingest.Options) *pflag.FlagSet {
 	flags := new(pflag.FlagSet)
 	flags.StringVar(&opt.Filter, "filter", "", "keep the packets that match this `EXPRESSION`, in tcpdump's syntax")
-	flags.StringVar(&opt.From, "from", "", "start at this `TIME`: an offset from the first packet (10s), a clock time (14:05) or a date")
+	flags.StringVar(&opt.From, "from", "",
+		"start at this `TIME`: an offset from the first packet (10s), a clock time (14:05) or a date")
 	flags.StringVar(&opt.To, "to", "", "end at this `TIME`")
 	addTimezone(flags, &opt.Timezone)
 	flags.StringVar(&opt.Interface, "interface", "",
 		"keep one interface of a capture, by `NAME` or number, or one link of a simulation")
 	flags.StringVar(&opt.Local, "local", "",
-		"our `SIDE` of the link: networks, addresses or a MAC address, between commas (default: found from the capture)")
+		"our `SIDE` of the link: networks, addresses or a MAC address, between commas "+
+			"(default: found from the capture)")
 	flags.StringVar(&opt.Direction, "direction", "", "keep one `WAY`: in, toward our side, or out, from it")
 	flags.StringVar(&opt.View, "view", "",
 		"`VIEW` packets as captured, or as the wire carried them (default: the whole as captured, parts as wire)")
@@ -50,7 +52,8 @@ func inputFlagSet(opt *ingest.Options) *pflag.FlagSet {
 	flags.StringVar(&opt.LengthColumn, "length-column", "", "text: the `COLUMN` of lengths, or of counts")
 	flags.StringVar(&opt.TimeUnit, "time-unit", "", "text: the times' `UNIT`: s, ms, us or ns")
 	flags.BoolVar(&opt.Gaps, "gaps", false, "text: the time column holds the gap to the packet before")
-	flags.StringVar(&opt.Kind, "kind", "", "text: the `KIND` of row: packets, counts (per interval) or counter (a running one)")
+	flags.StringVar(&opt.Kind, "kind", "",
+		"text: the `KIND` of row: packets, counts (per interval) or counter (a running one)")
 	flags.StringVar(&opt.CountUnit, "count-unit", "",
 		"text: the `UNIT` of counts: bytes, bits, packets, or a rate such as Mb/s")
 	flags.Var(wholeBytesFlag(&opt.Length, 1, longestPacket), "length",

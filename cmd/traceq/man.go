@@ -28,10 +28,12 @@ func manCommand() *cobra.Command {
 				command.DisableAutoGenTag = true
 				command.Long = asManText(command.Long)
 				var page bytes.Buffer
-				if err := doc.GenMan(command, &doc.GenManHeader{Source: "traceq " + root.Version, Manual: "traceq manual"}, &page); err != nil {
+				header := &doc.GenManHeader{Source: "traceq " + root.Version, Manual: "traceq manual"}
+				if err := doc.GenMan(command, header, &page); err != nil {
 					return err
 				}
-				pages = append(pages, atomicfile.File{Name: strings.ReplaceAll(command.CommandPath(), " ", "-") + ".1", Content: page.Bytes()})
+				name := strings.ReplaceAll(command.CommandPath(), " ", "-") + ".1"
+				pages = append(pages, atomicfile.File{Name: name, Content: page.Bytes()})
 			}
 			if err := atomicfile.WriteFolder(cmd.Context(), args[0], pages); err != nil {
 				return err

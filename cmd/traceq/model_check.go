@@ -92,7 +92,8 @@ func (k modelKind) check(flags *pflag.FlagSet, files []string) error {
 func (k modelKind) checkFiles(files []string) error {
 	switch {
 	case k.files == modelNetworkFile && len(files) != 1:
-		return fmt.Errorf("%s needs one FILE that describes it, or - for standard input\n(traceq model --help shows one)", k.name)
+		return fmt.Errorf("%s needs one FILE that describes it, or - for standard input\n"+
+			"(traceq model --help shows one)", k.name)
 	case k.files == modelNoFiles && len(files) > 0:
 		return fmt.Errorf("%s takes no file, so %q is out of place\n(M/G/1 and G/G/1 can read a trace)", k.name,
 			files[0])

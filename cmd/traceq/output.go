@@ -151,7 +151,7 @@ func (out *outputFlags) emit(r *analysis.Result, inputs []string) error {
 	}
 	return out.deliver(inputs, views{
 		plot:  func(path string, style report.FigureStyle) error { return report.PlotInStyle(path, r, style) },
-		write: func(ctx context.Context, dir string, opt report.Options) error { return report.Write(ctx, dir, r, opt) },
+		write: func(ctx context.Context, dir string, o report.Options) error { return report.Write(ctx, dir, r, o) },
 		page:  "report.html",
 		show:  func(w io.Writer) error { return show(w, r) },
 		warn:  func() { out.warn(r) },

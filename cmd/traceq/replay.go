@@ -158,7 +158,8 @@ func parseTandem(text string) ([]trace.BitRate, error) {
 // acknowledgements, so both directions are read for them, and the one that was asked for is returned.
 func (job *traceJob) prepareLink(opt analysis.ReplayOptions) (direction string, err error) {
 	link, input := opt.Link, &job.input.options
-	input.Flows = link.Discipline == replay.Fair || link.Discipline == replay.FQCoDel || link.Split > 1 || link.Servers > 1
+	input.Flows = link.Discipline == replay.Fair || link.Discipline == replay.FQCoDel || link.Split > 1 ||
+		link.Servers > 1
 	if err = cmp.Or(checkReplayFlags(opt, job), job.input.check()); opt.Senders == predict.TCPSenders {
 		job.input.readTCP()
 		direction, input.Direction = input.Direction, ""

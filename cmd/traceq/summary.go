@@ -34,7 +34,8 @@ so it can follow a live capture.`,
 	job.output.addPlot()
 	job.addParts("")
 	var every time.Duration
-	cmd.Flags().Var(durationFlag(&every, time.Microsecond, 30), "every", "print a line for each period of this length (10s)")
+	cmd.Flags().Var(durationFlag(&every, time.Microsecond, 30), "every",
+		"print a line for each period of this length (10s)")
 	cmd.RunE = func(_ *cobra.Command, paths []string) error {
 		switch {
 		case every == 0:
@@ -83,7 +84,8 @@ func summarizePeriods(job *traceJob, paths []string, length time.Duration) error
 		periods.Source.Selection.Timezone = opt.Timezone
 		source, err := ingest.Stream(ctx, paths[0], opt, func(b trace.Batch) error {
 			// The source is known only at the end, but no other clock reads so late.
-			periods.Source.AbsoluteTime = periods.Source.AbsoluteTime || b.Len() > 0 && b.Times[0] >= window.EarliestEpoch
+			periods.Source.AbsoluteTime = periods.Source.AbsoluteTime ||
+				b.Len() > 0 && b.Times[0] >= window.EarliestEpoch
 			return add(b)
 		})
 		// Ctrl-C is how a live capture ends, so its last period is still shown.

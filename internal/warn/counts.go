@@ -55,15 +55,14 @@ func (f RunningCounter) say(v voice) (string, string) {
 	}
 	if f.Fast {
 		parts = append(parts, "It runs so fast that it may wrap twice between readings, which would make "+
-			"rates too low; "+
-			"poll a 64-bit counter such as ifHCInOctets")
+			"rates too low; poll a 64-bit counter such as ifHCInOctets")
 	}
 	if f.Resets > 0 {
 		parts = append(parts, "It was reset "+plural(f.Resets, "time")+", where the traffic is not known")
 	}
 	if f.Gaps > 0 {
-		parts = append(parts, "Its rise was spread evenly over "+plural(f.Gaps,
-			"gap")+" in the readings, which hides peaks")
+		parts = append(parts, "Its rise was spread evenly over "+plural(f.Gaps, "gap")+
+			" in the readings, which hides peaks")
 	}
 	return "running-counter", strings.Join(append(parts, "If it holds totals per interval, give --kind counts"), ". ")
 }
@@ -91,9 +90,8 @@ func (f MissingIntervals) say(voice) (string, string) {
 type NeedsPackets struct{ IntervalSeconds float64 }
 
 func (f NeedsPackets) say(voice) (string, string) {
-	return "needs-packets", fmt.Sprintf("totals per %s hide the packets and their bursts, so the Poisson "+
-		"tests, tails, "+
-		"flows, delay, loss and link sizing are left out. For those, capture packets in the busy hour",
+	return "needs-packets", fmt.Sprintf("totals per %s hide the packets and their bursts, so the Poisson tests, "+
+		"tails, flows, delay, loss and link sizing are left out. For those, capture packets in the busy hour",
 		seconds(f.IntervalSeconds))
 }
 

@@ -43,8 +43,8 @@ func (f HurstFewTicks) say(voice) (string, string) {
 type HurstFewBins struct{ Bins int }
 
 func (f HurstFewBins) say(voice) (string, string) {
-	return "too-few-bins", "the trace fills only " + plural(f.Bins,
-		"bin") + ", too few to estimate H; give a smaller --bin"
+	return "too-few-bins", "the trace fills only " + plural(f.Bins, "bin") +
+		", too few to estimate H; give a smaller --bin"
 }
 
 // HurstBinRounded means that --bin is no whole number of the clock's ticks, which would make a false rhythm.

@@ -45,8 +45,8 @@ func (f SeveralInterfaces) say(v voice) (string, string) {
 type MixedClocks struct{ Dated, Undated string }
 
 func (f MixedClocks) say(v voice) (string, string) {
-	return "mixed-clocks", fmt.Sprintf("the times of %s are dates and those of %s are not, so merging them means little; "+
-		"to analyse each file alone, give --each", v.file(f.Dated), v.file(f.Undated))
+	return "mixed-clocks", fmt.Sprintf("the times of %s are dates and those of %s are not, so merging them "+
+		"means little; to analyse each file alone, give --each", v.file(f.Dated), v.file(f.Undated))
 }
 
 // Hole means that silences take most of the trace's duration.
@@ -66,7 +66,8 @@ func (f Hole) say(voice) (string, string) {
 	// The flags come last and bare, so that they can be copied whole.
 	return "hole", fmt.Sprintf("%s %s, %s of the duration, so mean rates and all that rests on them say little. "+
 		"For the busiest stretch (%s in %s), give --from %s --to %s",
-		what, seconds(f.SilentSeconds), percent(f.Share), plural(f.BusyPackets, "packet"), seconds(f.BusySeconds), f.From, f.To)
+		what, seconds(f.SilentSeconds), percent(f.Share), plural(f.BusyPackets, "packet"), seconds(f.BusySeconds),
+		f.From, f.To)
 }
 
 // TextOptionIgnored means that a flag for text was given with a capture.

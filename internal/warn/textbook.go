@@ -17,8 +17,8 @@ type NoSteadyState struct {
 func (f NoSteadyState) say(v voice) (string, string) {
 	cause := "work arrives faster than it is served (ρ = " + human.NearOne(f.Utilization) + "), so the backlog"
 	if f.Utilization == 1 {
-		cause = "serving at exactly the arrival rate (ρ = 1) is not enough, because time that a server idles in a lull " +
-			"is lost for ever, so the backlog that random bursts leave"
+		cause = "serving at exactly the arrival rate (ρ = 1) is not enough, because time that a server idles " +
+			"in a lull is lost for ever, so the backlog that random bursts leave"
 	}
 	remedy := ""
 	if f.Queue == "" {
