@@ -72,7 +72,7 @@ func packetsOf(hour *timeline.BusyHour, s *trace.Store) (*trace.Store, error) {
 
 // ownTimeline returns that of a result which advises on a link.
 func ownTimeline(_ scope, r *Result) (*timeline.Result, error) {
-	if r.Advice == nil {
+	if r.Advice == nil || r.Trace.Counts != nil {
 		return nil, nil
 	}
 	return r.Timeline, nil

@@ -8,8 +8,10 @@ import (
 
 	"github.com/traceq/traceq/estimate"
 	"github.com/traceq/traceq/internal/read/counts"
+	"github.com/traceq/traceq/internal/split"
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/internal/write/nulljson"
+	"github.com/traceq/traceq/queue/size"
 	"github.com/traceq/traceq/selfsim/hurst"
 	"github.com/traceq/traceq/trace"
 )
@@ -41,6 +43,12 @@ func runCounts(ctx context.Context, of scope) (*Result, error) {
 		measureTimeline, of, nil)
 	add(p, opt.wants(SectionHurst), "hurst", into(&r.Hurst),
 		hurst.MeasureCounts, c, hurst.Options{Settings: opt.Hurst, Seed: opt.Seed, Figures: opt.Figures})
+	link := size.JudgeOptions{LinkRate: opt.LinkRate, P99DelaySeconds: opt.P99DelaySeconds}
+	if c.In != nil && opt.By != split.None { // the link has a queue for each direction, not for their sum
+		link.LinkRate = 0
+	}
+	add(p, opt.wants(SectionAdvice), "advice", into(&r.Advice),
+		size.AdviseCounts, c, link)
 	return p.fill(r)
 }
 

@@ -15,7 +15,7 @@ import (
 var adviceSection = section{
 	key:      "advice",
 	question: "What link does it need?",
-	present:  func(r *analysis.Result) bool { return r.Advice != nil },
+	present:  func(r *analysis.Result) bool { return r.Advice != nil && !ofCounts(r) },
 	findings: adviceFindings,
 	tables:   adviceTables,
 	figures:  adviceFigures,

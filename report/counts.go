@@ -8,16 +8,29 @@ import (
 	"github.com/traceq/traceq/internal/chart"
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/warn"
+	"github.com/traceq/traceq/queue/size"
 )
 
 // countsSection stands in for summarySection when the input is totals per interval.
 var countsSection = section{
 	key:      "summary",
 	question: "What do the counts show?",
-	present:  func(r *analysis.Result) bool { return r.Summary != nil && r.Trace != nil && r.Trace.Counts != nil },
+	present:  func(r *analysis.Result) bool { return r.Summary != nil && ofCounts(r) },
 	findings: countsFindings,
 	tables:   countsTables,
 	figures:  countsFigures,
+}
+
+func ofCounts(r *analysis.Result) bool { return r.Trace != nil && r.Trace.Counts != nil }
+
+// countsAnswer is [linkAnswer] for counts, which can show only that a link is too slow.
+func countsAnswer(r *analysis.Result, all []answer) (string, chart.Color) {
+	totals := "totals per " + human.Seconds(r.Trace.Counts.IntervalSeconds)
+	if j := judged(r); j.Verdict == size.TooSlow {
+		return "No: it is too slow" + wayWords[j.Direction] + " even for " + totals + "." + peakLoadWords(all),
+			chart.Loss
+	}
+	return "Cannot tell: " + totals + " do not show delay." + peakLoadWords(all), chart.Guide
 }
 
 // countsFacts gives the size and rates of counts, for the heading.
@@ -56,6 +69,10 @@ func countsFindings(r *analysis.Result) (findings []finding) {
 			meaning: "A link can lose packets in bursts of milliseconds while its averages look low. A capture would " +
 				"show them."})
 	}
+	if j := judged(r); j.Verdict == size.TooSlow {
+		findings = append(findings, found("Too slow", "over 1%% of the bytes are lost or take longer than %s%s",
+			human.Seconds(j.Judged.TargetSeconds), doubt))
+	}
 	return findings
 }
 
@@ -90,4 +107,16 @@ func countsFigures(r *analysis.Result) []chart.Figure {
 	figure.Caption = "Each point is the highest bit rate in any window of that width. " +
 		"The counts show nothing shorter than their interval, where peaks are higher still."
 	return []chart.Figure{figure}
+}
+
+// peakLoadWords give the load of the fullest interval of counts, or "" without a link rate.
+func peakLoadWords(all []answer) (words string) {
+	highest := 0.0
+	for _, a := range filtered(all, hasKey(countsSection.key)) {
+		if peaks := knownPeaks(a.Summary); len(peaks) > 0 && peaks[0].BitRate/a.Summary.LinkRate > highest {
+			highest = peaks[0].BitRate / a.Summary.LinkRate
+			words = " The busiest fills " + human.Percent(highest) + " of the link" + wayWords[a.way] + "."
+		}
+	}
+	return words
 }

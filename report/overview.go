@@ -105,7 +105,7 @@ func linkRows(r *analysis.Result, all []answer) (rows [][]finding) {
 	if len(r.Queues()) < 2 || len(rows) == 0 {
 		rows = append(rows, rowsOf(all, summarySection.key, math.MaxInt)...)
 	}
-	if r.Trace != nil && r.Trace.Counts != nil {
+	if ofCounts(r) {
 		rows = append(rows, []finding{found(adviceLabel, "capture packets at the busiest time")})
 	}
 	if !measured && r.TCP != nil && (r.TCP.In.Reliable || r.TCP.Out.Reliable) {
@@ -152,11 +152,9 @@ var wayWords = map[string]string{split.In: " coming in", split.Out: " going out"
 // linkAnswer answers [linkQuestion] by the worse direction, and says what the answer rests on.
 func linkAnswer(r *analysis.Result, all []answer) (string, chart.Color) {
 	j := r.Verdict()
-	if j == nil {
-		if r.Trace != nil && r.Trace.Counts != nil {
-			return "Cannot tell: totals per " + human.Seconds(r.Trace.Counts.IntervalSeconds) +
-				" do not show delay." + peakLoadWords(all), chart.Guide
-		}
+	if ofCounts(r) {
+		return countsAnswer(r, all)
+	} else if j == nil {
 		return "Cannot tell.", chart.Guide
 	}
 	way := j.Direction
@@ -198,18 +196,6 @@ func linkAnswer(r *analysis.Result, all []answer) (string, chart.Color) {
 	}
 	rate := human.BitRate(recommendedPoint(a.Result).LinkRate)
 	return "Cannot tell without --link-rate; it needs " + rate + where + when + ". " + groundsOf(a), chart.Guide
-}
-
-// peakLoadWords give the load of the fullest interval of counts, or "" without a link rate.
-func peakLoadWords(all []answer) (words string) {
-	highest := 0.0
-	for _, a := range filtered(all, hasKey(countsSection.key)) {
-		if peaks := knownPeaks(a.Summary); len(peaks) > 0 && peaks[0].BitRate/a.Summary.LinkRate > highest {
-			highest = peaks[0].BitRate / a.Summary.LinkRate
-			words = " The busiest fills " + human.Percent(highest) + " of the link" + wayWords[a.way] + "."
-		}
-	}
-	return words
 }
 
 func everyWayEnough(all []answer) bool {

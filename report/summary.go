@@ -13,7 +13,7 @@ import (
 var summarySection = section{
 	key:      "summary",
 	question: "What is in the trace?",
-	present:  func(r *analysis.Result) bool { return r.Summary != nil && r.Trace != nil && r.Trace.Counts == nil },
+	present:  func(r *analysis.Result) bool { return r.Summary != nil && r.Trace != nil && !ofCounts(r) },
 	findings: summaryFindings,
 	tables:   summaryTables,
 	figures:  summaryFigures,

@@ -46,17 +46,19 @@ type AdviceOptions struct {
 	Replay *replay.Result
 }
 
+// noAdvice has only its target, in seconds or 0 for the default.
+func noAdvice(target float64) *Advice {
+	nan, target := math.NaN(), cmp.Or(target, adviceDelaySeconds)
+	return &Advice{TargetSeconds: target, Judgement: Unjudged(target),
+		Utilization: nan, LinkRate: nan, P99DelaySeconds: nan, MM1Utilization: nan, MM1LinkRate: nan}
+}
+
 // Advise finds the slowest link that keeps the p99 delay within the target.
 func Advise(ctx context.Context, s *trace.Store, opt AdviceOptions) (_ *Advice, _ []trace.Warning, err error) {
 	if err := s.NeedPackets(); err != nil {
 		return nil, nil, err
 	}
-	nan := math.NaN()
-	a := &Advice{
-		TargetSeconds: cmp.Or(opt.P99DelaySeconds, adviceDelaySeconds),
-		Utilization:   nan, LinkRate: nan, P99DelaySeconds: nan, MM1Utilization: nan, MM1LinkRate: nan,
-	}
-	a.Judgement = Unjudged(a.TargetSeconds)
+	a := noAdvice(opt.P99DelaySeconds)
 	if obstacle := traffic.Obstacle(s); obstacle != nil {
 		return a, obstacle, nil
 	}
