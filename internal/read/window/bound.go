@@ -3,7 +3,6 @@ package window
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
@@ -41,21 +40,20 @@ func parseBound(text string, zone *time.Location) (bound, error) {
 	if ns, ok := parseSeconds(seconds); ok && (marked || ns >= EarliestEpoch) {
 		return bound{kind: stamp, ns: ns}, nil
 	} else if ok && ns > 0 {
-		return bound{}, fmt.Errorf("%q needs a unit: %[1]ss for an offset from the first packet, or @%[1]s for a time as the trace writes it", text)
+		return bound{}, fmt.Errorf("%q needs a unit: %[1]ss for an offset from the first packet, "+
+			"or @%[1]s for a time as the trace writes it", text)
 	}
-	if span, err := time.ParseDuration(text); err == nil && span >= 0 {
+	if span, err := time.ParseDuration(strings.ReplaceAll(text, " ", "")); err == nil && span >= 0 { // as in 9m 58s
 		return bound{kind: offset, ns: int64(span)}, nil
 	}
 	if s, err := trace.ParseSeconds(text); err == nil && s*1e9 < math.MaxInt64 {
 		return bound{kind: offset, ns: int64(math.Round(s * 1e9))}, nil
 	}
-	if span, err := time.ParseDuration(strings.ReplaceAll(text, " ", "")); err == nil && span >= 0 { // as in 9m 58s
-		return bound{kind: offset, ns: int64(span)}, nil
-	}
 	if b, ok := parseCalendar(text, zone); ok {
 		return b, nil
 	}
-	return bound{}, fmt.Errorf("%q is neither an offset such as 10s or 1h30m nor a time such as 2024-05-01T12:00:00Z", text)
+	return bound{}, fmt.Errorf("%q is neither an offset such as 10s or 1h30m "+
+		"nor a time such as 2024-05-01T12:00:00Z", text)
 }
 
 // parseSeconds reads a decimal number without a float's loss of digits.
@@ -110,19 +108,4 @@ func (b bound) resolve(origin, ifOpen int64) int64 {
 func (b bound) onDay(origin int64, later int) int64 {
 	year, month, date := time.Unix(0, origin).In(b.zone).Date()
 	return time.Date(year, month, date+later, 0, 0, int(b.ns/1e9), int(b.ns%1e9), b.zone).UnixNano()
-}
-
-// FormatOffset writes nanoseconds as an offset that Parse reads back exactly.
-func FormatOffset(ns int64) string {
-	fraction := strings.TrimRight(fmt.Sprintf(".%09d", ns%1e9), "0")
-	return strconv.FormatInt(ns/1e9, 10) + strings.TrimSuffix(fraction, ".") + "s"
-}
-
-// FormatDate writes nanoseconds since the epoch so that Parse reads them back.
-func FormatDate(ns int64, timezone string) string {
-	zone, err := Zone(timezone)
-	if err != nil {
-		zone = time.UTC
-	}
-	return time.Unix(0, ns).In(zone).Format(time.RFC3339Nano)
 }

@@ -3,10 +3,11 @@ package window
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 	_ "time/tzdata" // so that zones work on a system without their files
+
+	"github.com/traceq/traceq/internal/human"
 )
 
 // Zone returns the zone of a name such as Europe/Berlin, of an offset such as
@@ -58,9 +59,10 @@ func (c Clock) Format(seconds float64, decimals int) string {
 
 // Append is [Clock.Format] onto the end of text.
 func (c Clock) Append(text []byte, seconds float64, decimals int) []byte {
+	const finestClock = "15:04:05.000000000"
 	if c.Zone == nil {
 		ns := int64(math.Round(max(seconds, 0) * 1e9))
-		return append(appendFraction(strconv.AppendInt(text, ns/1e9, 10), ns%1e9, decimals), 's')
+		return append(human.AppendExactSeconds(text, ns-ns%int64(math.Pow10(9-decimals)), decimals), 's')
 	}
 	t := c.Time(seconds)
 	hour, minute, second := t.Clock()
@@ -69,19 +71,21 @@ func (c Clock) Append(text []byte, seconds float64, decimals int) []byte {
 	if dated {
 		text = t.AppendFormat(text, time.DateOnly+"T")
 	}
-	text = appendFraction(t.AppendFormat(text, time.TimeOnly), int64(t.Nanosecond()), decimals)
+	text = t.AppendFormat(text, strings.TrimSuffix(finestClock[:len("15:04:05.")+decimals], "."))
 	if dated && ofDay.onDay(t.UnixNano(), 0) != t.UnixNano() { // an hour that the end of summer time repeats
 		text = t.AppendFormat(text, "Z07:00")
 	}
 	return text
 }
 
-func appendFraction(text []byte, ns int64, decimals int) []byte {
-	if decimals == 0 {
-		return text
+// FormatOffset writes nanoseconds as an offset that Parse reads back exactly.
+func FormatOffset(ns int64) string { return string(human.AppendExactSeconds(nil, ns, 0)) + "s" }
+
+// FormatDate writes nanoseconds since the epoch so that Parse reads them back.
+func FormatDate(ns int64, timezone string) string {
+	zone, err := Zone(timezone)
+	if err != nil {
+		zone = time.UTC
 	}
-	point := len(text)
-	text = strconv.AppendInt(text, 1e9+ns, 10)
-	text[point] = '.'
-	return text[:point+1+decimals]
+	return time.Unix(0, ns).In(zone).Format(time.RFC3339Nano)
 }

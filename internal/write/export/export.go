@@ -2,6 +2,7 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,11 +16,8 @@ import (
 	"github.com/traceq/traceq/trace"
 )
 
-const (
-	// maxBins keeps a mistaken bin width from filling the disk.
-	maxBins   = 1_000_000_000
-	flushSize = 64 << 10
-)
+// maxBins keeps a mistaken bin width from filling the disk.
+const maxBins = 1_000_000_000
 
 // A Count is one column of counts per bin.
 type Count string
@@ -40,37 +38,33 @@ type Options struct {
 // Write writes the store's packets or bins. A trace without lengths lacks
 // that column.
 func Write(ctx context.Context, w io.Writer, store *trace.Store, opt Options) error {
-	out := &lines{ctx: ctx, w: w, separator: ' ', decimals: decimalsOf(store.Source().Resolution)}
+	hasLengths := store.Has(trace.Lengths)
+	out := NewStream(ctx, w, hasLengths, store.Source().Resolution, opt)
 	if opt.Bin != 0 {
 		out.decimals = max(out.decimals, decimalsOf(opt.Bin))
+		return (&binner{Stream: out, opt: opt, start: store.First(), hasLengths: hasLengths}).bins(store)
 	}
-	if opt.CSV {
-		out.separator, out.text = ',', []byte(header(store, opt)+"\n")
-	} else if opt.Bin == 0 && store.Len() > 1 && wholeSeconds(ctx, store) {
-		out.text = []byte("# " + strings.ReplaceAll(header(store, opt), ",", " ") + "\n")
+	if !opt.CSV && store.Len() > 1 && wholeSeconds(ctx, store) {
+		out.text = []byte("# " + opt.header(hasLengths, " "))
 	}
-	write := out.packets
-	if opt.Bin != 0 {
-		write = (&binner{lines: out, opt: opt}).bins
-	}
-	if err := write(store); err != nil {
+	if err := store.Walk(ctx, trace.Lengths, out.Append); err != nil {
 		return err
 	}
-	return out.flush()
+	return out.Flush()
 }
 
-func header(store *trace.Store, opt Options) string {
+func (o Options) header(hasLengths bool, separator string) string {
 	names := []string{"time_s", "length_bytes"}
 	switch {
-	case opt.Only != "":
-		return string(opt.Only)
-	case opt.Bin != 0:
+	case o.Only != "":
+		return string(o.Only) + "\n"
+	case o.Bin != 0:
 		names = []string{"time_s", string(Packets), string(Bytes)}
 	}
-	if !store.Has(trace.Lengths) {
+	if !hasLengths {
 		names = names[:len(names)-1]
 	}
-	return strings.Join(names, ",")
+	return strings.Join(names, separator) + "\n"
 }
 
 // wholeSeconds reports whether no time has a fraction, so that a reader could
@@ -86,81 +80,10 @@ func wholeSeconds(ctx context.Context, store *trace.Store) bool {
 
 var errFraction = errors.New("a time has a fraction")
 
-// decimalsOf returns the decimals of a second that write step exactly.
-func decimalsOf(step time.Duration) int {
-	decimals := 9
-	for ; decimals > 0 && step != 0 && step%10 == 0; step /= 10 {
-		decimals--
-	}
-	return decimals
-}
-
-type lines struct {
-	ctx       context.Context
-	w         io.Writer
-	text      []byte
-	separator byte
-	decimals  int // at least; a time that needs more gets them
-}
-
-func (l *lines) time(ns int64) {
-	size := uint64(ns)
-	if ns < 0 {
-		l.text, size = append(l.text, '-'), -size
-	}
-	l.text = strconv.AppendUint(l.text, size/1e9, 10)
-	point := len(l.text)
-	l.text = strconv.AppendUint(l.text, 1e9+size%1e9, 10) // the leading 1 keeps the zeros
-	l.text[point] = '.'
-	end := len(l.text)
-	for end > point+1+l.decimals && l.text[end-1] == '0' {
-		end--
-	}
-	if end == point+1 {
-		end = point
-	}
-	l.text = l.text[:end]
-}
-
-func (l *lines) column(value uint64) {
-	l.text = strconv.AppendUint(append(l.text, l.separator), value, 10)
-}
-
-func (l *lines) endLine() error {
-	if l.text = append(l.text, '\n'); len(l.text) < flushSize {
-		return nil
-	}
-	return l.flush()
-}
-
-func (l *lines) flush() error {
-	if err := l.ctx.Err(); err != nil {
-		return err
-	}
-	_, err := l.w.Write(l.text)
-	l.text = l.text[:0]
-	return err
-}
-
-func (l *lines) packets(store *trace.Store) error {
-	return store.Walk(l.ctx, trace.Lengths, func(b trace.Batch) error {
-		for i, t := range b.Times {
-			l.time(t)
-			if b.Lengths != nil {
-				l.column(uint64(b.Lengths[i]))
-			}
-			if err := l.endLine(); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
 // A binner writes every bin from the first packet's to the last one's, the
 // empty ones too, so that the counts add up to the trace.
 type binner struct {
-	*lines
+	*Stream
 	opt            Options
 	start          int64
 	packets, bytes uint64
@@ -169,9 +92,9 @@ type binner struct {
 
 func (b *binner) bins(store *trace.Store) error {
 	width := int64(b.opt.Bin)
-	b.start, b.hasLengths = store.First(), store.Has(trace.Lengths)
 	if bins := (store.Last() - store.First()) / width; bins >= maxBins {
-		return fmt.Errorf("bins of %v cut this trace into %s, above the limit of %s\n(give a wider --bin, or a part of the trace with --from and --to)",
+		return fmt.Errorf("bins of %v cut this trace into %s, above the limit of %s\n"+
+			"(give a wider --bin, or a part of the trace with --from and --to)",
 			b.opt.Bin, human.Count(uint64(bins)+1), human.Count(maxBins))
 	}
 	if b.opt.Only == Bytes && !b.hasLengths {
@@ -194,7 +117,7 @@ func (b *binner) bins(store *trace.Store) error {
 	if err != nil {
 		return err
 	}
-	return b.endBin()
+	return cmp.Or(b.endBin(), b.Flush())
 }
 
 func (b *binner) endBin() error {
@@ -204,7 +127,7 @@ func (b *binner) endBin() error {
 	case Bytes:
 		b.text = strconv.AppendUint(b.text, b.bytes, 10)
 	default:
-		b.time(b.start)
+		b.text = human.AppendExactSeconds(b.text, b.start, b.decimals)
 		if b.column(b.packets); b.hasLengths {
 			b.column(b.bytes)
 		}

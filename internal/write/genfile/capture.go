@@ -33,8 +33,7 @@ type capture struct {
 
 func newCapture(w io.Writer, traffic synth.Traffic, opt Options) *capture {
 	c := &capture{w: w, pcapng: opt.Format == Pcapng, snapLength: cmp.Or(opt.SnapLength, DefaultSnapLength),
-		link: linkFor(traffic)}
-	c.flows = allEndpoints(traffic.Flows)
+		link: linkFor(traffic), flows: allEndpoints(traffic.Flows)}
 	if c.pcapng {
 		c.pcapngHeader()
 		return c

@@ -91,7 +91,8 @@ func ipHeaders(packet []byte, length uint32, flow endpoints) {
 		big.PutUint32(packet[ipHeader:], flow.ports)
 		big.PutUint32(packet[ipHeader+4:], (length-ipHeader)<<16) // a checksum of zero means none
 	}
-	sum := versionAndSize + length + dontFragment + timeToLive<<8 + protocol + flow.from>>16 + flow.from&0xffff + flow.to>>16 + flow.to&0xffff
+	sum := versionAndSize + length + dontFragment + timeToLive<<8 + protocol +
+		flow.from>>16 + flow.from&0xffff + flow.to>>16 + flow.to&0xffff
 	sum = sum>>16 + sum&0xffff
 	big.PutUint32(packet, versionAndSize<<16|length)
 	big.PutUint32(packet[4:], dontFragment)

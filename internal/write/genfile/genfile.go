@@ -60,7 +60,8 @@ func (o Options) ForName(path string) (Options, error) {
 	}
 	foreign := []string{".erf", ".snoop", ".json", ".zst", ".xz", ".bz2", ".lz4", ".z", ".zip", ".gz"}
 	if o.Format == "" && slices.Contains(foreign, ending) {
-		return o, fmt.Errorf("gen does not write %s; end the name in .txt, .csv, .pcap or .pcapng, with .gz to compress it", ending)
+		return o, fmt.Errorf("gen does not write %s; end the name in .txt, .csv, .pcap or .pcapng, "+
+			"with .gz to compress it", ending)
 	}
 	o.Format, o.Gzip = cmp.Or(o.Format, implied), gzipped
 	return o, nil
@@ -80,7 +81,8 @@ type packetWriter interface {
 // Write streams the traffic to w. A capture needs traffic with lengths.
 func Write(ctx context.Context, w io.Writer, traffic synth.Traffic, opt Options) (written Written, err error) {
 	err = packed(w, opt.Gzip, func(w io.Writer) error {
-		var out packetWriter = export.NewStream(ctx, w, traffic.Columns(), traffic.Tick, opt.Format == CSV)
+		var out packetWriter = export.NewStream(ctx, w, traffic.Columns()&trace.Lengths != 0, traffic.Tick,
+			export.Options{CSV: opt.Format == CSV})
 		if opt.Format.IsCapture() {
 			out = newCapture(w, traffic, opt)
 		}
