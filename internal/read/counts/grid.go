@@ -92,8 +92,7 @@ func (t *Table) grid() (g grid, warnings []trace.Warning, err error) {
 	switch {
 	case s.repeated > maxRepeated:
 		return g, nil, failure(errors.New("its times come several times each, as when it holds several interfaces "+
-			"or metrics, "+
-			"or when they were saved without their seconds"),
+			"or metrics, or when they were saved without their seconds"),
 			"keep the rows of one series, each with its full time; if each row is a packet, give --kind packets")
 	case last >= MaxIntervals:
 		return g, nil, failure(ErrTooMany, "")

@@ -38,8 +38,7 @@ var (
 	trafficWords = strings.Fields("traffic volume usage network inbound outbound transfer transferred")
 	counterWords = strings.Fields("if counter cumulative cum total")
 	otherWords   = strings.Fields("error errors errs err discard discards drop drops dropped loss lost " +
-		"retransmissions " +
-		"max maximum min minimum peak stddev percentile coverage downtime uptime cpu " +
+		"retransmissions max maximum min minimum peak stddev percentile coverage downtime uptime cpu " +
 		"memory disk latency delay jitter rtt ping id itemid hostid index seq port ttl unknown " +
 		"multicast broadcast mcst cmp bpp window cwnd queue buffer mtu")
 	numberWords = strings.Fields("no nr num number") // of a row, unless a unit follows

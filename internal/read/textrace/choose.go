@@ -97,8 +97,8 @@ func (t *table) bestNamed(c *choice, wanted role, what, flag string) (*column, e
 	switch {
 	case len(found) == 0:
 		return nil, nil
-	case len(found) > 1 && rank(found[0]) == rank(found[1]) && !slices.Equal(found[0].values, found[1].values),
-		len(found) > 1 && rank(found[0]) == rank(found[1]) && found[0].kind != numberCell:
+	case len(found) > 1 && rank(found[0]) == rank(found[1]) &&
+		(found[0].kind != numberCell || !slices.Equal(found[0].values, found[1].values)):
 		return nil, t.ambiguous(fmt.Sprintf("both %s and %s could hold the %s", found[0], found[1], what),
 			"choose with "+flag)
 	}

@@ -20,6 +20,17 @@ type column struct {
 	notation notation
 	doubt    []byte    // a number whose decimal mark nobody could tell
 	values   []float64 // of the cells that are numbers; only to judge them by
+	decimals decimals
+}
+
+// decimals are how finely a column's numbers are written.
+type decimals struct {
+	most        int
+	nine, finer int // cells that go to the nanosecond if they are seconds, and past it
+}
+
+func (d *decimals) add(n int) {
+	d.most, d.nine, d.finer = max(d.most, n), d.nine+count(n == int(seconds)), d.finer+count(n > int(seconds))
 }
 
 func (t *table) describeColumns(names []string, kinds []cellKind, opt Options) {
@@ -56,8 +67,9 @@ func (t *table) describeColumns(names []string, kinds []cellKind, opt Options) {
 	t.dialect.dates = slices.ContainsFunc(kinds, func(kind cellKind) bool { return kind > numberCell })
 	for _, c := range t.columns {
 		t.settleNotation(c, all)
-		for _, cell := range c.cells {
-			if d, _, ok := c.notation.parse(cell); ok && c.kind == numberCell {
+		for i := 0; c.kind == numberCell && i < len(c.cells); i++ {
+			d, _, ok := c.notation.parse(c.cells[i])
+			if c.decimals.add(-d.exponent); ok {
 				c.values = append(c.values, d.float())
 			}
 		}
@@ -149,6 +161,38 @@ func (c *column) isCounter() bool {
 	return len(c.values) > 1 && c.marks.bare == len(c.cells) && (c.values[0] == 0 || c.values[0] == 1)
 }
 
+// isAxis reports whether the column rises in even steps, as row numbers,
+// years and the starts of bins do.
+func (c *column) isAxis() bool {
+	if len(c.values) < 2 {
+		return false
+	}
+	step := c.values[1] - c.values[0]
+	for i := 2; i < len(c.values); i++ {
+		if math.Abs(c.values[i]-c.values[i-1]-step) > step/100 {
+			return false
+		}
+	}
+	return step > 0
+}
+
+// isEpoch reports whether the column steps evenly through seconds since 1970.
+func (c *column) isEpoch() bool {
+	sorted := column{values: slices.Sorted(slices.Values(c.values))}
+	return epochUnit(sorted.values[0]) != noUnit && sorted.isAxis()
+}
+
+// hasCompactDates reports whether a column of numbers holds dates. Those from
+// 1980 to 2049 lie outside the epoch's range in every unit.
+func (c *column) hasCompactDates() bool {
+	dates := 0
+	for _, cell := range c.cells {
+		_, ok := compactDate(cell)
+		dates += count(ok)
+	}
+	return 10*dates > 9*len(c.cells)
+}
+
 // steps counts the rises and falls from each value to the one lag later.
 func (c *column) steps(lag int) (rises, falls int) {
 	for i := lag; i < len(c.values); i++ {
@@ -182,14 +226,4 @@ func (c *column) skewed() bool {
 		mean += x / float64(len(c.values))
 	}
 	return slices.Min(c.values) >= 0 && stats.Median(c.values) < 0.9*mean && slices.Max(c.values) > 3*mean
-}
-
-func (t *table) checkNotation(columns ...*column) error {
-	for _, c := range columns {
-		if c != nil && c.doubt != nil {
-			return t.ambiguous(quoted(c.doubt)+" in "+c.String()+" could have a decimal mark or a thousands separator",
-				"save the numbers with a decimal point and without thousands separators")
-		}
-	}
-	return nil
 }

@@ -72,11 +72,13 @@ func (c *conversion) Read(p []byte) (int, error) {
 func (c *conversion) more(rows []byte) (_ []byte, err error) {
 	from := &c.from
 	if from.start == from.whole {
-		if err = from.refill(); !errors.Is(err, io.EOF) || c.End == nil {
+		if err = from.refill(); !errors.Is(err, io.EOF) {
 			return rows, err
 		}
-		rows, warnings, err := c.End(rows)
-		from.notes = append(from.notes, warnings...)
+		if c.End != nil {
+			rows, err = c.End(rows)
+		}
+		from.notes = append(from.notes, c.Warnings...)
 		return rows, cmp.Or(err, io.EOF)
 	}
 	for from.start < from.whole {

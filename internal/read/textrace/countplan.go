@@ -62,8 +62,9 @@ func (r *Reader) planCounts(t *table, opt Options) (isCounts bool, err error) {
 	}
 	for _, c := range sample.Columns {
 		// Wireshark names a graph as the user likes, whatever its Y axis counts.
-		if c.Unit.Scale == 0 || c.Unit.Packets && r.time.label.text == wiresharkIntervals && opt.CountUnit == "" {
-			if r.time.label.text == wiresharkIntervals {
+		graph := r.time.label.text == wiresharkIntervals
+		if c.Unit.Scale == 0 || c.Unit.Packets && graph && opt.CountUnit == "" {
+			if graph {
 				c.Unit, _ = counts.ParseUnit("packets")
 			} else {
 				c.AssumeUnit()
@@ -96,11 +97,8 @@ func (t *table) refuseShares() error {
 
 // judge tells counts from packets where no option does.
 func (r *Reader) judge(t *table, sample *counts.Table, first *column, opt Options) counts.Verdict {
-	e := counts.Evidence{Intervals: r.time.label.interval, Lengths: first.label.sized, Unitless: r.assumed}
-	for _, cell := range r.time.cells {
-		d, _, _ := r.time.notation.parse(cell)
-		e.PacketClock = e.PacketClock || r.time.kind == numberCell && -d.exponent == int(seconds)
-	}
+	e := counts.Evidence{Intervals: r.time.label.interval, Lengths: first.label.sized, Unitless: r.assumed,
+		PacketClock: r.time.decimals.nine > 0}
 	hasLengths := slices.ContainsFunc(t.columns, func(k *column) bool { return k.label.sized && k != first })
 	numbered := r.time.label.role != timeRole && r.time.isCounter() && opt.TimeColumn == ""
 	switch {
@@ -195,12 +193,6 @@ func (t *table) countColumns(time *column, opt Options) ([]*column, error) {
 		return nil, t.ambiguous("no column has numbers that look like counts", "if one does, give --length-column")
 	}
 	return found[:min(len(found), maxCountColumns)], nil
-}
-
-// isEpoch reports whether the column steps evenly through seconds since 1970.
-func (c *column) isEpoch() bool {
-	sorted := column{values: slices.Sorted(slices.Values(c.values))}
-	return epochUnit(sorted.values[0]) != noUnit && sorted.isAxis()
 }
 
 // countName takes the unit from the option, the cells, the name or a title.

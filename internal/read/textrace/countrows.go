@@ -1,9 +1,6 @@
 package textrace
 
 import (
-	"cmp"
-	"errors"
-	"io"
 	"math"
 	"strings"
 
@@ -18,21 +15,8 @@ const largestCount = 1 << 65
 func (r *Reader) HasCounts() bool { return r.counts != nil }
 
 // ReadCounts reads all the rows of a file of counts.
-func (r *Reader) ReadCounts() (_ *counts.Table, err error) {
-	for err == nil {
-		if err = r.next(); errors.Is(err, errStarved) {
-			err = r.refill()
-		} else if err == nil {
-			if err = r.countRow(); err == nil {
-				err = r.footerErr
-			} else if r.excuse(err, r.time) {
-				err = nil
-			} else {
-				err = cmp.Or(r.footerErr, err)
-			}
-		}
-	}
-	if !errors.Is(err, io.EOF) {
+func (r *Reader) ReadCounts() (*counts.Table, error) {
+	if err := r.eachRow(r.time, r.countRow); err != nil {
 		return nil, err
 	}
 	if good, err := r.face.read(r.counts.Times); err != nil {

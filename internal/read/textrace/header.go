@@ -125,16 +125,13 @@ func (t *table) namesIn(r *row, kinds []cellKind, first int) []string {
 	if len(text) > maxQuotedBytes {
 		return nil
 	}
-	fields := t.dialect.splitLine(text).fields
+	fields := r.fields
+	if r.breaks == 0 { // else a spreadsheet's cell breaks before its unit
+		fields = t.dialect.splitLine(text).fields
+	}
 	own := make([]string, len(fields))
 	for i, field := range fields {
 		own[i] = string(field)
-	}
-	if r.breaks > 0 { // a spreadsheet's cell may break before its unit
-		own = own[:0]
-		for _, field := range r.fields {
-			own = append(own, string(field))
-		}
 	}
 	line := strings.TrimSpace(string(text))
 	ways := [][]string{own, nameBreak.Split(line, -1), nameToken.FindAllString(line, -1)}

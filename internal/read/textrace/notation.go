@@ -1,6 +1,9 @@
 package textrace
 
-import "bytes"
+import (
+	"bytes"
+	"cmp"
+)
 
 // A notation is the way that a column writes its numbers.
 type notation struct {
@@ -127,13 +130,11 @@ func (t *table) settleNotation(c *column, all markEvidence) {
 		return
 	}
 	if own.doubtful == 0 {
-		c.notation.point = all.proven()
-		if c.notation.point == 0 {
-			c.notation.point = '.'
-			if t.dialect.delimiter == ';' {
-				c.notation.point = ','
-			}
+		usual := decimalPoint
+		if t.dialect.delimiter == ';' {
+			usual = decimalComma
 		}
+		c.notation.point = cmp.Or(all.proven(), usual.point)
 		return
 	}
 	mark := own.example[bytes.IndexAny(own.example, ".,")]
@@ -157,4 +158,14 @@ func (t *table) settleNotation(c *column, all markEvidence) {
 	default:
 		c.notation.point, c.doubt = otherMark(mark), own.example
 	}
+}
+
+func (t *table) checkNotation(columns ...*column) error {
+	for _, c := range columns {
+		if c != nil && c.doubt != nil {
+			return t.ambiguous(quoted(c.doubt)+" in "+c.String()+" could have a decimal mark or a thousands separator",
+				"save the numbers with a decimal point and without thousands separators")
+		}
+	}
+	return nil
 }

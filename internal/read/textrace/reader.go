@@ -118,14 +118,10 @@ func (r *Reader) parse(times []int64, lengths []uint32) (n int, err error) {
 			return n, err
 		}
 		t, length, err := r.packet()
-		if err != nil {
-			if r.excuse(err, r.time) {
-				continue
-			}
-			return n, cmp.Or(r.footerErr, err)
-		}
-		if r.footerErr != nil {
-			return n, r.footerErr
+		if used, err := r.settle(err, r.time); err != nil {
+			return n, err
+		} else if !used {
+			continue
 		}
 		if times[n] = t; lengths != nil {
 			lengths[n] = length

@@ -129,11 +129,13 @@ func (s *scanner) checkWidth() error {
 		s.width), hint)
 }
 
-// excuse reports whether a row that could not be read is one to pass over. A
-// row without a time is a footer if no good row follows it: the caller returns
-// footerErr when one does.
-func (s *scanner) excuse(cause error, time *column) bool {
+// settle takes the outcome of reading the row, and reports whether the row counts.
+// Some that could not be read are passed over. A row without a time is a footer
+// if no good row follows it, and else its error stands.
+func (s *scanner) settle(cause error, time *column) (counts bool, _ error) {
 	switch {
+	case cause == nil:
+		return s.footerErr == nil, s.footerErr
 	case slices.ContainsFunc(s.titles, func(title []byte) bool { return bytes.Equal(title, s.row.text) }):
 		s.repeats.add(s.row.line)
 	case s.row.isTotal(true):
@@ -142,9 +144,24 @@ func (s *scanner) excuse(cause error, time *column) bool {
 		s.footerErr, s.footerRows = cmp.Or(s.footerErr, cause), s.footerRows+1
 		s.totals.add(s.row.line)
 	default:
-		return false
+		return false, cmp.Or(s.footerErr, cause)
 	}
-	return true
+	return false, nil
+}
+
+// eachRow has read take every row that is left. The time column may be nil.
+func (s *scanner) eachRow(time *column, read func() error) (err error) {
+	for err == nil {
+		if err = s.next(); errors.Is(err, errStarved) {
+			err = s.refill()
+		} else if err == nil {
+			_, err = s.settle(read(), time)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
 }
 
 // refill waits for more input. At the end it returns io.EOF.

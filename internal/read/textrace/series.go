@@ -1,7 +1,6 @@
 package textrace
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -23,15 +22,15 @@ func ReadSeries(r io.Reader, name string, opt Options) ([]float64, []trace.Warni
 		}
 		return []*column{values}, err
 	})
-	var series []float64
-	for err == nil {
-		if err = s.next(); errors.Is(err, errStarved) {
-			err = s.refill()
-		} else if err == nil {
-			series, err = s.appendValue(series, values)
-		}
+	if err != nil {
+		return nil, nil, err
 	}
-	if !errors.Is(err, io.EOF) {
+	var series []float64
+	err = s.eachRow(nil, func() (err error) {
+		series, err = s.appendValue(series, values)
+		return err
+	})
+	if err != nil {
 		return nil, nil, err
 	}
 	return series, s.warnings(), nil
@@ -39,29 +38,25 @@ func ReadSeries(r io.Reader, name string, opt Options) ([]float64, []trace.Warni
 
 func (s *scanner) appendValue(series []float64, c *column) ([]float64, error) {
 	if len(series) == maxSeries {
-		return nil, s.errorAt(s.row.line, errors.New("the series is longer than the limit of 16,777,216 values"),
+		return series, s.errorAt(s.row.line, errors.New("the series is longer than the limit of 16,777,216 values"),
 			"sum it in blocks, or use a part")
 	}
+	if err := s.checkWidth(); err != nil {
+		return series, err
+	}
 	d, unit, ok := c.notation.parse(s.row.field(c.index))
-	x, err := d.float(), s.checkWidth()
-	if err == nil && (!ok || len(unit) > 0 || math.IsInf(x, 0)) {
-		err = s.cellError(c, "is not a finite number", "fill in or delete the row")
+	if x := d.float(); ok && len(unit) == 0 && !math.IsInf(x, 0) {
+		return append(series, x), nil
 	}
-	switch {
-	case err == nil:
-		return append(series, x), s.footerErr
-	case s.excuse(err, nil):
-		return series, nil
-	}
-	return nil, cmp.Or(s.footerErr, err)
+	return series, s.cellError(c, "is not a finite number", "fill in or delete the row")
 }
 
 func (t *table) chooseSeries(opt Options) (*column, error) {
-	if name := cmp.Or(opt.TimeColumn, opt.LengthColumn); name != "" {
-		if opt.TimeColumn == "" {
-			return t.find("--length-column", name)
-		}
-		return t.find("--time-column", name)
+	switch {
+	case opt.TimeColumn != "":
+		return t.find("--time-column", opt.TimeColumn)
+	case opt.LengthColumn != "":
+		return t.find("--length-column", opt.LengthColumn)
 	}
 	numbers := t.where(func(c *column) bool { return c.kind == numberCell })
 	for len(numbers) > 1 && (numbers[0].label.role == indexRole || numbers[0].isAxis()) {
@@ -72,19 +67,4 @@ func (t *table) chooseSeries(opt Options) (*column, error) {
 			"name it with --length-column; if the rows are packets, leave out --series")
 	}
 	return numbers[0], nil
-}
-
-// isAxis reports whether the column rises in even steps, as row numbers,
-// years and the starts of bins do.
-func (c *column) isAxis() bool {
-	if len(c.values) < 2 {
-		return false
-	}
-	step := c.values[1] - c.values[0]
-	for i := 2; i < len(c.values); i++ {
-		if math.Abs(c.values[i]-c.values[i-1]-step) > step/100 {
-			return false
-		}
-	}
-	return step > 0
 }

@@ -81,6 +81,36 @@ func parseStamp(cell []byte) (stamp, bool) {
 	return s, true
 }
 
+// compactDate reads 20231114221320, with or without a T, the seconds or a fraction.
+func compactDate(cell []byte) (s stamp, ok bool) {
+	if len(cell) < len("202311142213") || !isDigit(cell[0]) || !isDigit(cell[7]) {
+		return s, false
+	}
+	c := cursor{text: cell}
+	s = stamp{kind: dateCell, timed: true, period: day}
+	s.date.year, _ = c.number(4)
+	s.date.month, _ = c.number(2)
+	s.date.day, _ = c.number(2)
+	_ = c.skip('T') || c.skip('_') || c.skip('-')
+	hours, _ := c.number(2)
+	minutes, digits := c.number(2)
+	secs, more := c.number(2)
+	if isDigit(c.peek()) { // milliseconds
+		c.p--
+		if s.clock, s.decimals = c.fraction(); s.decimals != 3 {
+			return s, false
+		}
+	} else if c.startsFraction(true) {
+		s.clock, s.decimals = c.fraction()
+	}
+	s.clock += time.Duration(hours*3600+minutes*60+secs) * time.Second
+	s.zone = c.zone()
+	_, exists := s.date.midnight(unknownOrder)
+	const firstYear, lastYear = 1980, 2049
+	return s, c.p == len(cell) && digits == 2 && more != 1 && exists && s.date.month > 0 &&
+		s.date.year >= firstYear && s.date.year <= lastYear && hours < 24 && minutes < 60 && secs <= 60
+}
+
 // scanStamp reads a stamp from the start of text and returns its size, which
 // is 0 if there is none.
 func scanStamp(text []byte, commaFraction bool) (s stamp, size int) {

@@ -2,7 +2,6 @@ package textrace
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -142,8 +141,7 @@ func (t *table) errorf(hint, format string, args ...any) error {
 
 // ambiguous returns an error that shows the first rows.
 func (t *table) ambiguous(problem, hint string) error {
-	return &trace.InputError{File: t.name, Err: errors.New(problem + "; the first rows are:" + t.firstRows()),
-		Hint: hint}
+	return t.errorf(hint, "%s; the first rows are:%s", problem, t.firstRows())
 }
 
 func (t *table) note(w trace.Warning) { t.warnings = append(t.warnings, w) }

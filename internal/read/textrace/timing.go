@@ -44,7 +44,7 @@ func (t *table) timingOf(c choice, opt Options) (m timing, err error) {
 		return m, err
 	}
 	m.gapFollows = m.gaps && c.time.label.next
-	decimals := 0
+	decimals := c.time.decimals.most
 	if c.time.kind > numberCell {
 		var dates []date
 		for i := range t.rows {
@@ -71,10 +71,6 @@ func (t *table) timingOf(c choice, opt Options) (m timing, err error) {
 	} else if len(c.time.values) > 0 {
 		if m.unit, err = t.unitOf(c.time, m.gaps, opt); err != nil {
 			return m, err
-		}
-		for _, cell := range c.time.cells {
-			d, _, _ := c.time.notation.parse(cell)
-			decimals = max(decimals, -d.exponent)
 		}
 		if m.assumed = m.unit == noUnit; m.assumed {
 			if m.unit = seconds; !m.gaps {
@@ -169,8 +165,7 @@ func (t *table) unitOf(k *column, gaps bool, opt Options) (timeUnit, error) {
 		start := time.Unix(int64(typical/math.Pow10(int(seconds-epoch))), 0).UTC()
 		t.note(warn.New(warn.EpochTimeUnit{File: t.name, Unit: epoch.String(), Date: start.Format(time.DateOnly)}))
 		return epoch, nil
-	}
-	if !gaps && epoch == seconds {
+	case !gaps && epoch == seconds:
 		return seconds, nil
 	}
 	return noUnit, t.checkSeconds(k, gaps)
@@ -214,18 +209,14 @@ func (t *table) checkSeconds(k *column, gaps bool) error {
 // program wrote them, or they are close together, or go to the microsecond and are not far apart.
 func (t *table) likeSeconds(k *column, steps []float64) bool {
 	const briskGap, slowGap = 0.01, 1 // seconds, on average
-	decimals, nines, sum := 0, 0, 0.0
-	for _, cell := range k.cells {
-		d, _, _ := k.notation.parse(cell)
-		decimals, nines = max(decimals, -d.exponent), nines+count(-d.exponent == int(seconds))
-	}
+	sum := 0.0
 	for _, step := range steps {
 		sum += step
 	}
 	mean := sum / float64(len(steps))
 	wireshark := t.isTsharkSummary() || len(t.where(func(c *column) bool { return c.label.text == "No." })) > 0
-	return wireshark || len(steps) < tellingRows || nines == len(k.cells) ||
-		mean < briskGap || decimals >= int(milliseconds) && mean < slowGap
+	return wireshark || len(steps) < tellingRows || k.decimals.nine == len(k.cells) ||
+		mean < briskGap || k.decimals.most >= int(milliseconds) && mean < slowGap
 }
 
 // likeDays tells whether times may be, or surely are, what a spreadsheet keeps
@@ -233,12 +224,7 @@ func (t *table) likeSeconds(k *column, steps []float64) bool {
 // its dates, but soon span more than 1 and stop at the nanosecond.
 func (c *column) likeDays() (maybe, surely bool) {
 	least, most := slices.Min(c.values), slices.Max(c.values)
-	fine := 0
-	for _, cell := range c.cells {
-		d, _, _ := c.notation.parse(cell)
-		fine += count(-d.exponent > int(seconds))
-	}
-	tooFine, several := 2*fine > len(c.cells), len(c.values) >= liveRows
+	tooFine, several := 2*c.decimals.finer > len(c.cells), len(c.values) >= liveRows
 	if c.inDayRange() {
 		maybe = several && (most-least < 1 || tooFine)
 		return maybe, c.label.date || maybe && tooFine && most-least < 1

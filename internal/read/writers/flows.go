@@ -4,7 +4,6 @@ import (
 	"regexp"
 
 	"github.com/traceq/traceq/internal/warn"
-	"github.com/traceq/traceq/trace"
 )
 
 // flowWriters are known by a mark in their first lines. The first group of start is a flow's time.
@@ -30,7 +29,8 @@ func flowRecords(head [][]byte, opt Options) *Converter {
 		if matching(head[:min(len(head), opening)], w.mark) == 0 {
 			continue
 		}
-		c := &Converter{Writer: w.name, Header: "time_s", Events: true}
+		c := &Converter{Writer: w.name, Header: "time_s", Events: true,
+			Warnings: warn.One(warn.FlowStarts{File: opt.File, Writer: w.name})}
 		if !opt.AsPackets {
 			c.Refusal = opt.refuse("these are flow records from "+w.name+", not packets, so they show no rate, "+
 				"delay or loss",
@@ -42,9 +42,6 @@ func flowRecords(head [][]byte, opt Options) *Converter {
 				rows = append(append(rows, match[1]...), '\n')
 			}
 			return rows, nil
-		}
-		c.End = func(rows []byte) ([]byte, []trace.Warning, error) {
-			return rows, warn.One(warn.FlowStarts{File: opt.File, Writer: w.name}), nil
 		}
 		return c
 	}

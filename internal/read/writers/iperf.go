@@ -8,8 +8,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-
-	"github.com/traceq/traceq/trace"
 )
 
 var (
@@ -38,8 +36,7 @@ func iperf(head [][]byte, opt Options) *Converter {
 	}
 	v := &iperfIntervals{}
 	c := &Converter{Writer: "iperf", Header: "interval start (s),bytes", Counts: true, Events: true,
-		Convert: v.convertLine}
-	c.End = func(rows []byte) ([]byte, []trace.Warning, error) { return v.flush(rows), nil, nil }
+		Convert: v.convertLine, End: v.flush}
 	const cause = "this is an iperf log: the throughput that a test achieved, not packets"
 	switch {
 	case !isJSON && matching(head, iperfLine)+matching(head, iperfCSV) < fewestLines:
@@ -87,7 +84,7 @@ func (v *iperfIntervals) convertJSON(rows, line []byte) ([]byte, error) {
 	return rows, nil
 }
 
-func (v *iperfIntervals) add(rows []byte, start, end, bytes float64) ([]byte, error) {
+func (v *iperfIntervals) add(rows []byte, start, end, bytes float64) (_ []byte, err error) {
 	if v.width == 0 {
 		v.start, v.width = start, end-start
 	}
@@ -98,12 +95,12 @@ func (v *iperfIntervals) add(rows []byte, start, end, bytes float64) ([]byte, er
 	case start < v.start+slack:
 		v.bytes += bytes
 	default:
-		rows = v.flush(rows)
+		rows, err = v.flush(rows)
 		v.start, v.bytes = start, bytes
 	}
-	return rows, nil
+	return rows, err
 }
 
-func (v *iperfIntervals) flush(rows []byte) []byte {
-	return fmt.Appendf(rows, "%.4f,%.0f\n", v.start, v.bytes)
+func (v *iperfIntervals) flush(rows []byte) ([]byte, error) {
+	return fmt.Appendf(rows, "%.4f,%.0f\n", v.start, v.bytes), nil
 }

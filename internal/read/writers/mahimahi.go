@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/traceq/traceq/internal/warn"
-	"github.com/traceq/traceq/trace"
 )
 
 // mahimahi reads mm-link's traces: for each slot of 1,500 bytes, the millisecond
@@ -42,8 +41,6 @@ func mahimahi(head [][]byte, opt Options) *Converter {
 			}
 			return rows, nil
 		},
-		End: func(rows []byte) ([]byte, []trace.Warning, error) {
-			return rows, warn.One(warn.GuessedMahimahi{File: opt.File}), nil
-		},
+		Warnings: warn.One(warn.GuessedMahimahi{File: opt.File}),
 	}
 }

@@ -5,8 +5,7 @@ import (
 	"errors"
 	"regexp"
 	"slices"
-
-	"github.com/traceq/traceq/trace"
+	"strings"
 )
 
 var (
@@ -49,7 +48,7 @@ func ns2(head [][]byte, opt Options) *Converter {
 			}
 			return rows, nil
 		},
-		End: func(rows []byte) ([]byte, []trace.Warning, error) { return rows, nil, links.check("ns-2") },
+		End: func(rows []byte) ([]byte, error) { return rows, links.check("ns-2") },
 	}
 }
 
@@ -78,7 +77,7 @@ func ns2Event(fields [][]byte) (time, length, from, to []byte) {
 }
 
 func isEvent(line []byte, events string) bool {
-	return len(line) > 1 && line[1] == ' ' && bytes.IndexByte([]byte(events), line[0]) >= 0
+	return len(line) > 1 && line[1] == ' ' && strings.IndexByte(events, line[0]) >= 0
 }
 
 // arrivalEvents returns the first set of events that occurs, since a trace may

@@ -6,7 +6,6 @@ import (
 	"regexp"
 
 	"github.com/traceq/traceq/internal/warn"
-	"github.com/traceq/traceq/trace"
 )
 
 var ns3Event = regexp.MustCompile(`^[-+drt] [\d.e+-]+ (/NodeList/\d+/|ns3::|\w+ ns3::|Payload )`)
@@ -45,9 +44,8 @@ func ns3(head [][]byte, opt Options) *Converter {
 			}
 			return appendRow(rows, fields[1], length), nil
 		},
-		End: func(rows []byte) ([]byte, []trace.Warning, error) {
-			return rows, warn.One(warn.IPLength{File: opt.File, Writer: "ns-3"}), links.check("ns-3")
-		},
+		End:      func(rows []byte) ([]byte, error) { return rows, links.check("ns-3") },
+		Warnings: warn.One(warn.IPLength{File: opt.File, Writer: "ns-3"}),
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/traceq/traceq/internal/warn"
-	"github.com/traceq/traceq/trace"
 )
 
 var (
@@ -34,10 +33,8 @@ func rrdtool(head [][]byte, opt Options) *Converter {
 		return rows, nil
 	}
 	if !opt.UnitGiven && len(names) > 0 {
-		c.End = func(rows []byte) ([]byte, []trace.Warning, error) {
-			first := warn.Column{Name: names[0], Number: 2}
-			return rows, warn.One(warn.AssumedCountUnit{File: opt.File, Column: first, Unit: "bytes per second"}), nil
-		}
+		first := warn.Column{Name: names[0], Number: 2}
+		c.Warnings = warn.One(warn.AssumedCountUnit{File: opt.File, Column: first, Unit: "bytes per second"})
 	}
 	return c
 }

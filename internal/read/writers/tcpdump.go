@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/traceq/traceq/internal/warn"
-	"github.com/traceq/traceq/trace"
 )
 
 const ipv6Header = 40
@@ -21,6 +20,7 @@ var (
 )
 
 type tcpdumpLines struct {
+	Converter
 	links   *links
 	waiting []byte // the time of a packet whose length may be on a later line
 	skipped warn.SkippedLines
@@ -52,11 +52,11 @@ func tcpdump(head [][]byte, opt Options) *Converter {
 		return nil
 	}
 	t := &tcpdumpLines{links: newLinks(opt)}
-	c := &Converter{Writer: "tcpdump", Header: packetHeader, Links: true, Convert: t.convert, End: t.end}
+	t.Converter = Converter{Writer: "tcpdump", Header: packetHeader, Links: true, Convert: t.convert, End: t.end}
 	if areGaps(times) {
-		c.Header = "gap_s,length_bytes"
+		t.Header = "gap_s,length_bytes"
 	}
-	return c
+	return &t.Converter
 }
 
 // tcpdumpTime divides a line after its time, which is nil if it has none.
@@ -177,16 +177,16 @@ func (t *tcpdumpLines) length(text []byte) []byte {
 	return length
 }
 
-func (t *tcpdumpLines) end(rows []byte) (_ []byte, warnings []trace.Warning, err error) {
+func (t *tcpdumpLines) end(rows []byte) (_ []byte, err error) {
 	rows, file := t.flush(rows), t.links.File
 	if t.payload || t.lengths.Without > 0 || t.notIP && !t.ipOnly {
 		t.lengths.File = file
-		warnings = warn.One(t.lengths)
+		t.Warnings = warn.One(t.lengths)
 	} else if t.ipOnly {
-		warnings = warn.One(warn.IPLength{File: file, Writer: "tcpdump -v"})
+		t.Warnings = warn.One(warn.IPLength{File: file, Writer: "tcpdump -v"})
 	}
 	if t.skipped.File = file; t.skipped.Lines > 0 {
-		warnings = append(warnings, warn.New(t.skipped))
+		t.Warnings = append(t.Warnings, warn.New(t.skipped))
 	}
 	switch names := t.links.names(); {
 	case t.links.Link != "" && len(names) == 0:
@@ -194,7 +194,7 @@ func (t *tcpdumpLines) end(rows []byte) (_ []byte, warnings []trace.Warning, err
 	case t.links.Link != "":
 		err = t.links.check("tcpdump")
 	case len(names) > 1:
-		warnings = append(warnings, warn.New(warn.SeveralInterfaces{Interfaces: warn.ListOf(names)}))
+		t.Warnings = append(t.Warnings, warn.New(warn.SeveralInterfaces{Interfaces: warn.ListOf(names)}))
 	}
-	return rows, warnings, err
+	return rows, err
 }

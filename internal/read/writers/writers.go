@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
-	"strings"
 
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
@@ -45,8 +44,9 @@ type Converter struct {
 
 	// Convert appends what a line gives, with a line end after each row.
 	Convert func(rows, line []byte) ([]byte, error)
-	// End, unless nil, appends the rows that were held back.
-	End func(rows []byte) ([]byte, []trace.Warning, error)
+	// End, unless nil, appends the rows that were held back, and may add to Warnings.
+	End      func(rows []byte) ([]byte, error)
+	Warnings []trace.Warning // about the file, once it has been read to its end
 }
 
 const packetHeader = "time_s,length_bytes"
@@ -72,14 +72,7 @@ func (o Options) refuse(cause, hint string) error {
 	return &trace.InputError{File: o.File, Err: errors.New(cause), Hint: hint}
 }
 
-var needsNoQuotes = regexp.MustCompile(`^[\w./:+@][\w./:+@-]*$`)
-
-func shellWord(text string) string {
-	if text = human.Printable(text); needsNoQuotes.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-}
+func shellWord(text string) string { return human.ShellWord(human.Printable(text)) }
 
 // Command writes a command line for the file, to end a hint with.
 func (o Options) Command(name, flags string) string {
