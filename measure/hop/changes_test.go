@@ -1,13 +1,21 @@
 package hop
 
 import (
+	"bytes"
+	"cmp"
 	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/layers"
+	"github.com/google/gopacket/pcapgo"
 
 	"github.com/traceq/traceq/internal/tools/testenv"
 	"github.com/traceq/traceq/internal/warn"
@@ -126,5 +134,42 @@ func TestDelayOfTheSharedHops(t *testing.T) {
 		if m.LostPackets+m.ChangedPackets > 0 || slices.ContainsFunc(r.Warnings, warn.Is[warn.DelayUnrelated]) {
 			t.Errorf("%s: got %+v with %v", name, m, r.Warnings)
 		}
+	}
+}
+
+func TestDelayRefusesANameThatBothInterfacesHave(t *testing.T) {
+	var file bytes.Buffer
+	for range 2 { // sections that overlap, so that each has its own interface
+		w, err := pcapgo.NewNgWriterInterface(&file, pcapgo.NgInterface{Name: "eth0", LinkType: layers.LinkTypeRaw},
+			pcapgo.NgWriterOptions{})
+		for second := int64(1); err == nil && second < 4; second++ {
+			seen := gopacket.CaptureInfo{Timestamp: time.Unix(second, 0), CaptureLength: 20, Length: 20}
+			err = cmp.Or(w.WritePacket(seen, new(middlebox).ip(0, 0, protoUDP, uint32(second), 0, 0)), w.Flush())
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	_, err := measure(t, Options{Settings: Settings{Before: "-", Stdin: &file, BeforeInterface: "eth0"}})
+	if err == nil || !strings.Contains(err.Error(), `both interfaces are called "eth0"`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// BenchmarkManyConnections matches 100,000 connections of 8 packets. With
+// TRACEQ_KEEP set to a folder it leaves the last captures there.
+func BenchmarkManyConnections(b *testing.B) {
+	for _, box := range []middlebox{{}, {shift: true}, {nat: true}, {shift: true, nat: true}} {
+		b.Run(fmt.Sprintf("shift=%v,nat=%v", box.shift, box.nat), func(b *testing.B) {
+			box.handshakes, box.timestamps = true, true
+			box.playShort(100_000)
+			opt := box.save(b, cmp.Or(os.Getenv("TRACEQ_KEEP"), b.TempDir()))
+			box.frames = [2][]frame{}
+			for b.Loop() {
+				if r, err := measure(b, opt); err != nil || r.Measured.MatchedPackets != box.want[0].matched {
+					b.Fatal(err, r)
+				}
+			}
+		})
 	}
 }

@@ -75,9 +75,13 @@ func (m *measurement) compare() error {
 	if m.link.Rate == 0 {
 		return nil
 	}
-	w := match.NewStoreWriter(m.opt.Filter != "", m.opt.TempDir)
-	err := m.eachOffered(func(p match.Passage) { w.Add(p.Time, m.linkLength(p), p.Selected) })
-	offered, err := w.Finish(m.ctx, trace.Source{AbsoluteTime: true}, err)
+	columns := trace.Lengths
+	if m.opt.Filter != "" {
+		columns |= trace.Marks
+	}
+	offered, err := m.pairs.Store(m.ctx, columns, trace.Source{AbsoluteTime: true}, func(add match.AddPacket) error {
+		return m.eachOffered(func(p match.Passage) { add(p.Time, m.linkLength(p), p.Selected) })
+	})
 	if err != nil {
 		return err
 	}

@@ -25,6 +25,7 @@ type middlebox struct {
 	loss, offset              float64
 
 	random *rand.Rand
+	server uint16 // the port of new connections; 0 means 443
 	frames [2][]frame
 	free   [2]float64 // when each direction's latest packet left
 	want   [2]tally
@@ -203,7 +204,7 @@ func (b *middlebox) sendUDP(now float64, id uint32, size int, mayLose bool) {
 func (b *middlebox) connect(now float64, port uint16) *end {
 	r := b.random
 	client := &end{port: port, seq: -uint32(r.IntN(1e6)), shift: r.Uint32(), id: uint16(r.Uint32())}
-	client.peer = &end{port: 443, seq: r.Uint32(), shift: r.Uint32(), way: 1, peer: client}
+	client.peer = &end{port: cmp.Or(b.server, 443), seq: r.Uint32(), shift: r.Uint32(), way: 1, peer: client}
 	if client.seq += r.Uint32() * uint32(port%2); b.handshakes { // even ports see their numbers wrap
 		b.send(client, now, client.seq-1, 0, 0x02, false)
 		b.send(client.peer, now, client.peer.seq-1, 0, 0x12, false)
@@ -256,6 +257,26 @@ func (b *middlebox) play() {
 // write plays the traffic, and returns options that name the two captures.
 func (b *middlebox) write(t testing.TB, dir string) Options {
 	b.play()
+	return b.save(t, dir)
+}
+
+// playShort sends many connections of a handshake, a request and a reply.
+func (b *middlebox) playShort(connections int) {
+	b.random = rand.New(rand.NewPCG(b.seed, 14))
+	now := 0.0
+	for i := range connections {
+		now += 1e-3 + b.random.ExpFloat64()/1000
+		b.server = uint16(443 + i/40000)
+		client := b.connect(now, uint16(1024+i%40000))
+		b.send(client, now+2e-4, client.seq, 1, 0x10, false)
+		b.send(client.peer, now+4e-4, client.peer.seq, 3, 0x10, false)
+		client.seq, client.peer.seq = client.seq+boxMSS, client.peer.seq+3*boxMSS
+		b.send(client, now+6e-4, client.seq, 0, 0x11, false)
+		b.send(client.peer, now+8e-4, client.peer.seq, 0, 0x11, false)
+	}
+}
+
+func (b *middlebox) save(t testing.TB, dir string) Options {
 	paths := []string{filepath.Join(dir, "before.pcap"), filepath.Join(dir, "after.pcap")}
 	for side, frames := range b.frames {
 		const rawIP = 101

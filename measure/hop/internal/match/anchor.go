@@ -20,13 +20,19 @@ const (
 // An anchor is a packet whose two sightings cannot be mistaken. Anchors show
 // the directions and the clocks before all packets are paired.
 type anchor struct {
-	time      int64     // at BEFORE
-	lag       int64     // AFTER's time − BEFORE's
+	time      int64 // at BEFORE
+	lag       int64 // AFTER's time − BEFORE's
+	key       uint64
 	route     uint64    // at BEFORE
 	length    uint32    // at BEFORE
 	hops      int8      // the sign of the fall in hop limit from BEFORE to AFTER
 	rewritten bool      // its checksum
 	way       Direction // once known
+}
+
+// going returns the anchors of one direction.
+func going(anchors []anchor, way Direction) []anchor {
+	return slices.DeleteFunc(slices.Clone(anchors), func(a anchor) bool { return a.way != way })
 }
 
 // A sampled is a sighting in the sample.
@@ -73,8 +79,11 @@ func findAnchors(ctx context.Context, points [2]*point, k keying, guess, reach i
 	eachGroup(sample, func(before, after []sampled) {
 		anchors = appendIsolated(anchors, before, after, lag, reach)
 	})
-	slices.SortStableFunc(anchors, func(a, b anchor) int {
-		return cmp.Or(cmp.Compare(a.time, b.time), cmp.Compare(a.lag, b.lag))
+	slices.SortFunc(anchors, func(a, b anchor) int {
+		if a.time != b.time {
+			return cmp.Compare(a.time, b.time)
+		}
+		return cmp.Or(cmp.Compare(a.lag, b.lag), cmp.Compare(a.key, b.key))
 	})
 	return anchors, nil
 }
@@ -130,8 +139,8 @@ func appendIsolated(anchors []anchor, before, after []sampled, lag, reach int64)
 			limit /= 2
 		}
 		if a := after[j]; distance(j) <= limit && alone(before, i) && alone(after, j) {
-			anchors = append(anchors, anchor{time: b.time, lag: a.time - b.time, route: b.route, length: b.length,
-				hops: int8(cmp.Compare(b.hopLimit, a.hopLimit)), rewritten: a.checksum != b.checksum})
+			anchors = append(anchors, anchor{time: b.time, lag: a.time - b.time, key: b.key, route: b.route,
+				length: b.length, hops: int8(cmp.Compare(b.hopLimit, a.hopLimit)), rewritten: a.checksum != b.checksum})
 		}
 	}
 	return anchors

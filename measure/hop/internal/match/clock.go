@@ -57,9 +57,8 @@ type envelope struct {
 // bestEnvelope fits the least delay of each window of time, with and without
 // the packets' own transmission. Under a heavy load most windows have no packet
 // that met an empty queue, so a line that none lies under needs only a few.
-func bestEnvelope(anchors []anchor, way Direction, tick int64) (best envelope, found bool) {
+func bestEnvelope(own []anchor, way Direction, tick int64) (best envelope, found bool) {
 	const fewestOnFloor = 7
-	own := slices.DeleteFunc(slices.Clone(anchors), func(a anchor) bool { return a.way != way })
 	if len(own) < fewestWindows*leastPerWindow {
 		return best, false
 	}
@@ -164,9 +163,10 @@ func windowMinima(own []anchor, way Direction, perByte float64) (times, lags []f
 func (c *Clock) findDrift(anchors []anchor, tick int64) {
 	var best envelope
 	for _, way := range []Direction{Forward, Reverse} {
-		e, ok := bestEnvelope(anchors, way, tick)
+		own := going(anchors, way)
+		e, ok := bestEnvelope(own, way, tick)
 		switch {
-		case !ok || saturated(anchors, way, tick):
+		case !ok || saturated(own, way, tick):
 		case math.Abs(e.slope) <= e.resolution && 2*e.resolution < math.Abs(best.slope):
 			return
 		case best.resolution == 0 || e.resolution < best.resolution:
@@ -186,24 +186,15 @@ func (c *Clock) findDrift(anchors []anchor, tick int64) {
 
 // saturated reports whether packets came at uneven gaps and left at even ones.
 // They then left a link that was never idle, so their envelope is the queue's.
-func saturated(anchors []anchor, way Direction, tick int64) bool {
+func saturated(own []anchor, way Direction, tick int64) bool {
 	var unevenness [2][]int64 // at each point
-	var earlier []anchor
-	for _, a := range anchors {
-		if a.way != way {
-			continue
-		}
-		if len(earlier) == 2 {
-			before := a.time - 2*earlier[1].time + earlier[0].time
-			after := before + a.lag - 2*earlier[1].lag + earlier[0].lag
-			unevenness[0], unevenness[1] = append(unevenness[0], max(before, -before)),
-				append(unevenness[1], max(after, -after))
-			earlier = append(earlier[:0], earlier[1])
-		}
-		earlier = append(earlier, a)
+	for i := 2; i < len(own); i++ {
+		before := own[i].time - 2*own[i-1].time + own[i-2].time
+		after := before + own[i].lag - 2*own[i-1].lag + own[i-2].lag
+		unevenness[0] = append(unevenness[0], max(before, -before))
+		unevenness[1] = append(unevenness[1], max(after, -after))
 	}
-	return len(unevenness[0]) > 0 &&
-		stats.Quantile(unevenness[way], 0.5) > 10*(stats.Quantile(unevenness[1-way], 0.9)+tick)
+	return stats.Quantile(unevenness[way], 0.5) > 10*(stats.Quantile(unevenness[1-way], 0.9)+tick)
 }
 
 // findOffset removes an offset only where the delays prove one, by being
@@ -221,4 +212,30 @@ func (c *Clock) findOffset(anchors []anchor, slack, maxDelay int64) {
 		c.Offset, c.Basis = forward.least-reverse.least, OffsetFastest
 	}
 	c.Offset += int64(float64(c.Offset) * c.Drift) // as AFTER's clock counts it
+}
+
+// clockTick returns the step of the coarser clock, in nanoseconds. Clockwork
+// traffic and a saturated link also give gaps a common divisor, so that counts
+// only if packets share time stamps, or if it is fine and the same at both points.
+func clockTick(points [2]*point) int64 {
+	const enoughGaps, coarsest = 30, 16e6 // the divisor of fewer may be chance, and no real clock is coarser
+	tick, common := int64(1), divisor(points[0].tick, points[1].tick)
+	for _, p := range points {
+		n := p.sightings.Len()
+		switch tick = max(tick, int64(p.used[0].Resolution)); {
+		case n <= enoughGaps:
+		case p.ties > n/100 && p.tick <= coarsest:
+			tick = max(tick, p.tick)
+		case common <= min((p.last-p.first)/int64(4*n), coarsest):
+			tick = max(tick, common)
+		}
+	}
+	return tick
+}
+
+func divisor(a, b int64) int64 {
+	for b > 0 && a != 1 {
+		a, b = b, a%b
+	}
+	return a
 }

@@ -3,11 +3,9 @@ package match
 import (
 	"context"
 	"encoding/binary"
-	"math"
 
 	"github.com/google/gopacket/layers"
 
-	"github.com/traceq/traceq/internal/read/capture"
 	"github.com/traceq/traceq/internal/read/packet"
 	"github.com/traceq/traceq/trace"
 )
@@ -48,43 +46,23 @@ type extent struct {
 // readDetails reads a point's capture again. Both captures kept depth bytes of
 // each IP packet, of which a fragment header takes some if reserve is set.
 func (p *point) readDetails(ctx context.Context, opt Options, depth int, reserve bool) error {
-	by, err := opt.filter()
-	if err != nil {
-		return err
-	}
 	p.details.Dir, p.details.Lean = opt.TempDir, true
-	decoder := packet.Decoder{Tunnels: opt.Tunnels}
-	sorted := sorter[detail]{source: p.source, out: &p.details, flushed: math.MinInt64}
-	_, _, err = p.source.read(ctx, p.name, func(frames *capture.Frames) (more bool, err error) {
-		batch := frames.Batch()
-		for i, time := range batch.Times {
-			frame, link := frames.Data(i), frames.Interface(i).LinkType
-			ip, ok := decoder.IP(link, frame)
-			if !ok {
-				continue
-			}
-			d := detail{sighting: sighting{time: time, length: batch.Lengths[i], selected: true}}
-			if by != nil {
-				if d.selected, err = frames.Match(by, i); err != nil {
-					return false, err
-				}
-			}
-			if ip.Length == 0 { // left to offload, so it runs to the end of the frame
-				ip.Length = int(d.length) - (len(frame) - len(ip.Data))
-			}
-			kept := depth - ip.Transport
-			if ip.Version == 6 && reserve && !isFragment(&ip) {
-				kept -= fragmentHeader
-			}
-			d.identify(&ip, min(max(kept, 0), hashedPayload))
-			sorted.recent = append(sorted.recent, d)
+	r := pointReader[detail]{point: p, out: &p.details}
+	return r.read(ctx, opt, func(s sighting, ip *packet.IP, captured int) {
+		if s.notIP {
+			return
 		}
-		return true, sorted.trim(p.outOfOrder > 0)
+		if ip.Length == 0 { // left to offload, so it runs to the end of the frame
+			ip.Length = int(s.length) - (captured - len(ip.Data))
+		}
+		kept := depth - ip.Transport
+		if ip.Version == 6 && reserve && !isFragment(ip) {
+			kept -= fragmentHeader
+		}
+		d := detail{sighting: s}
+		d.identify(ip, min(max(kept, 0), hashedPayload))
+		r.recent = append(r.recent, d)
 	})
-	if err != nil {
-		return err
-	}
-	return sorted.flush(0, p.outOfOrder > 0)
 }
 
 func isFragment(ip *packet.IP) bool { return ip.MoreFragments || ip.FragmentOffset > 0 }

@@ -1,6 +1,7 @@
 package match
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -51,7 +52,7 @@ func (c *orientation) direction(ends uint64, hops int, lag int64) Direction {
 
 // A route is what the anchors from one source to one destination show.
 type route struct {
-	lags   []int64
+	lags   []int64 // sorted, since their median was taken
 	median int64
 	hops   int
 	latest *anchor
@@ -86,12 +87,12 @@ func orient(anchors []anchor, offset int64) orientation {
 	agreement := 0
 	for _, r := range routes {
 		if twoWay && r.back != nil && r.median >= r.back.median {
-			agreement -= sign(r.hops) * sign(r.back.hops)
+			agreement -= cmp.Compare(r.hops, 0) * cmp.Compare(r.back.hops, 0)
 			midpoints = append(midpoints, stats.Quantile(r.lags, 0.1)/2+stats.Quantile(r.back.lags, 0.9)/2)
 		}
 	}
 	c := orientation{routes: make(map[uint64]Direction, len(routes)), byHops: agreement >= 0}
-	divide, oneWay := offset, !twoWay && lagsOnBothSides(anchors, offset)
+	divide, oneWay := offset, !twoWay && lagsOnBothSides(routes, offset)
 	if len(midpoints) > 0 {
 		divide = stats.Quantile(midpoints, 0.5)
 	}
@@ -131,26 +132,15 @@ func crossesBothWays(anchors []anchor, routes map[uint64]*route) bool {
 
 // lagsOnBothSides reports whether the lags of some route lie well on both sides of
 // the offset. Then the clocks are off, and the sign of a lag means nothing.
-func lagsOnBothSides(anchors []anchor, offset int64) bool {
-	type signs struct{ below, above int }
-	routes := map[uint64]signs{}
-	for _, a := range anchors {
-		s := routes[a.route]
-		if a.lag < offset {
-			s.below++
-		} else if a.lag > offset {
-			s.above++
-		}
-		routes[a.route] = s
+func lagsOnBothSides(routes map[uint64]*route, offset int64) bool {
+	var mixed, all int
+	for _, r := range routes {
+		below, _ := slices.BinarySearch(r.lags, offset)
+		notAbove, _ := slices.BinarySearch(r.lags, offset+1)
+		mixed, all = mixed+min(below, len(r.lags)-notAbove), all+len(r.lags)
 	}
-	mixed := 0
-	for _, s := range routes {
-		mixed += min(s.below, s.above)
-	}
-	return mixed > len(anchors)/20
+	return mixed > all/20
 }
-
-func sign(x int) int { return min(max(x, -1), 1) }
 
 // A delayRange is what the anchors of one direction show, by the corrected clock.
 type delayRange struct {

@@ -1,7 +1,6 @@
 package match
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -43,7 +42,7 @@ func (m *matching) follow(ctx context.Context) error {
 		if key == byHeader {
 			depth := min(m.points[0].depth, m.points[1].depth)
 			reserve := m.points[0].fragments6 || m.points[1].fragments6
-			err := atBoth(m.points, func(p *point) error { return p.readDetails(ctx, m.Options, depth, reserve) })
+			err := atBoth(func(side int) error { return m.points[side].readDetails(ctx, m.Options, depth, reserve) })
 			if err != nil {
 				return err
 			}
@@ -75,14 +74,16 @@ func (p *Pairs) unpairedBytes() int64 { return p.flows[0].unpairedBytes + p.flow
 // attempt pairs the points by their details. It applies the translation if the
 // key is byBytes, and otherwise learns it. The result is never nil.
 func (m *matching) attempt(ctx context.Context, points [2]*point, key tcpKey, t *translation) (*matching, error) {
-	next := &matching{Options: m.Options, sources: m.sources, pairer: pairer{Pairs: newPairs(m.TempDir)}}
-	if next.detailed = true; key != byBytes {
+	next := &matching{Options: m.Options, window: m.window, sources: m.sources,
+		pairer: pairer{Pairs: newPairs(m.TempDir), detailed: true}}
+	if key != byBytes {
 		t.shifts, next.learning = map[uint64][]shift{}, t
 	}
-	var errs [2]error
-	next.points[0], errs[0] = points[0].derive(ctx, key, &translation{})
-	next.points[1], errs[1] = points[1].derive(ctx, key, t)
-	err := cmp.Or(errs[:]...)
+	translations := [2]*translation{{}, t} // BEFORE's names and numbers stay
+	err := atBoth(func(side int) (err error) {
+		next.points[side], err = points[side].derive(ctx, key, translations[side])
+		return err
+	})
 	if err == nil {
 		err = next.pair(ctx)
 	}

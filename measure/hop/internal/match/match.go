@@ -58,12 +58,13 @@ type Pairs struct {
 	covers   [2]span  // of each capture, by BEFORE's clock
 	late     [2]int64 // by how much the capture at each direction's exit began later
 	from, to int64
+	tempDir  string
 }
 
 type span struct{ first, last int64 }
 
 func newPairs(dir string) *Pairs {
-	return &Pairs{flows: [2]flow{newFlow(dir), newFlow(dir)}, from: math.MinInt64, to: math.MaxInt64}
+	return &Pairs{flows: [2]flow{newFlow(dir), newFlow(dir)}, from: math.MinInt64, to: math.MaxInt64, tempDir: dir}
 }
 
 // Close frees the temporary files.
@@ -82,28 +83,14 @@ func Run(ctx context.Context, opt Options) (*Pairs, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &matching{Options: opt}
+	m := &matching{Options: opt, window: chosen, pairer: pairer{Pairs: newPairs(opt.TempDir)}}
 	defer m.closeInputs()
-	if err := m.open(ctx); err != nil {
-		return nil, err
-	}
-	if err := readPoints(ctx, m.points, opt); err != nil {
-		return nil, err
-	}
-	m.Pairs = newPairs(opt.TempDir)
-	for _, step := range []func(context.Context) error{m.pair, m.follow, m.markChanged, m.review} {
+	steps := []func(context.Context) error{m.open, m.read, m.pair, m.follow, m.markChanged, m.review, m.describe}
+	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			m.Close()
 			return nil, err
 		}
-	}
-	if chosen != nil {
-		chosen.Admit(m.points[0].first)
-		m.from, m.to = chosen.Bounds()
-	}
-	if err := m.describe(ctx); err != nil {
-		m.Close()
-		return nil, err
 	}
 	return m.Pairs, nil
 }
@@ -111,6 +98,7 @@ func Run(ctx context.Context, opt Options) (*Pairs, error) {
 // A matching is one run under way.
 type matching struct {
 	Options
+	window     *window.Window // nil if all times are chosen
 	sources    []*source
 	points     [2]*point
 	anchors    []anchor
@@ -184,7 +172,7 @@ func (m *matching) orderInterfaces(ctx context.Context) error {
 	if len(m.sources) > 1 || m.Interfaces != [2]string{} || m.Offset != nil {
 		return nil
 	}
-	if 3*delayRangeOf(m.anchors, Forward, Clock{}).packets >= 2*delayRangeOf(m.anchors, Reverse, Clock{}).packets {
+	if 3*len(going(m.anchors, Forward)) >= 2*len(going(m.anchors, Reverse)) {
 		return nil
 	}
 	slices.Reverse(m.points[:])

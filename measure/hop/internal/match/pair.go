@@ -124,7 +124,7 @@ type pairer struct {
 	shortestWait int64
 
 	detailed bool         // the points have extents
-	learning *translation // if not nil, it is told of each pair
+	learning *translation // if not nil, it is told of each pair, and no passage is recorded
 	mss      [2]uint32    // the size of the latest piece that was cut from a segment
 	numbers  []uint32     // scratch
 	parts    []share      // scratch
@@ -190,7 +190,7 @@ func (p *pairer) release(side int, limit int64) {
 		if w.state == waiting {
 			l.unlink(w.key, l.chains[w.key])
 		}
-		if w.state != exited {
+		if w.state != exited && p.learning == nil {
 			p.record(Direction(side), w)
 		}
 	}

@@ -130,6 +130,10 @@ func (s *source) twoInterfaces(ctx context.Context, names [2]string) ([2]string,
 			return names, s.fail("choose two with --before-interface and --after-interface", "it has the interfaces %s",
 				listInterfaces(declared))
 		}
+		if len(free) == 0 {
+			return names, s.fail("choose by number; it has "+listInterfaces(declared), "both interfaces are called %q",
+				names[1-side])
+		}
 		names[side], free = free[0], free[1:]
 	}
 	return names, nil
