@@ -2,8 +2,6 @@ package synth
 
 import (
 	"cmp"
-
-	"github.com/traceq/traceq/trace"
 )
 
 // Batches arrive as a Poisson process, each with a geometric number of
@@ -20,13 +18,10 @@ func (a Batches) start(p plan) (process, error) {
 	}
 	random := newRandom(p.seed, timeStream)
 	var c clock
-	return func(b trace.Batch) trace.Columns {
-		for i := range b.Times {
-			if random.Float64()*size < 1 {
-				c.advance(size * p.meanGap * random.ExpFloat64())
-			}
-			b.Times[i] = c.now
+	return eachTime(func() int64 {
+		if random.Float64()*size < 1 {
+			c.advance(size * p.meanGap * random.ExpFloat64())
 		}
-		return trace.Times
-	}, nil
+		return c.now
+	}), nil
 }

@@ -85,10 +85,11 @@ func (c *Cascade) split(r, second *run) {
 	gap, length := 2*r.gap, 2*r.length
 	if r.packets != 2<<level { // keep the run's totals though its parts differ in size
 		weight := float64(uint64(1)<<level) / float64(r.packets)
-		gap, length = r.gap/max(weight*time+(1-weight)*(1-time), 1e-30), r.length/max(weight*bytes+(1-weight)*(1-bytes),
-			1e-30)
+		gap = r.gap / max(weight*time+(1-weight)*(1-time), 1e-30)
+		length = r.length / max(weight*bytes+(1-weight)*(1-bytes), 1e-30)
 	}
-	second.gap, second.length, second.packets, second.dice = gap*(1-time), length*(1-bytes), r.packets-1<<level, scramble(^r.dice)
+	second.gap, second.length = gap*(1-time), length*(1-bytes)
+	second.packets, second.dice = r.packets-1<<level, scramble(^r.dice)
 	r.gap, r.length, r.packets, r.dice = gap*time, length*bytes, 1<<level, scramble(r.dice)
 	second.before, second.after, r.after = r.slackness(), r.after, second.slackness()
 }

@@ -67,9 +67,8 @@ func (c *Cascade) check() error {
 	if c == nil || len(c.Levels) == 0 {
 		return errors.New("the cascade has no levels")
 	}
-	if !(c.ArrivalRate > 0 && c.ArrivalRate <= maxArrivalRate) {
-		return fmt.Errorf("the arrival rate must be above 0 and at most %g a second, not %g", maxArrivalRate,
-			c.ArrivalRate)
+	if err := checkArrivalRate(c.ArrivalRate); err != nil {
+		return err
 	}
 	total := 0
 	for i, l := range c.Lengths {

@@ -30,7 +30,8 @@ func (c *Cascade) newLengthTable(root run) *lengthTable {
 	}
 	probes := min(root.packets, 1<<15)
 	for probe := range probes {
-		packet := min(uint64(float64(probe)/float64(probes)*float64(root.packets))+scramble(probe)%(root.packets/probes), root.packets-1)
+		stratum := uint64(float64(probe) / float64(probes) * float64(root.packets))
+		packet := min(stratum+scramble(probe)%(root.packets/probes), root.packets-1)
 		t.ranks[1+lengthCell(c.descend(root, packet).length)]++
 	}
 	var below float32

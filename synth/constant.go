@@ -1,7 +1,5 @@
 package synth
 
-import "github.com/traceq/traceq/trace"
-
 // ConstantRate arrivals are evenly spaced, the first at time zero.
 type ConstantRate struct {
 	// Jitter makes each packet late by a uniform share of the gap, up to
@@ -15,12 +13,9 @@ func (a ConstantRate) start(p plan) (process, error) {
 	}
 	random := newRandom(p.seed, timeStream)
 	c := clock{fraction: 0.5} // round to the nearest, so that 3 × ⅓ s is 1 s
-	return func(b trace.Batch) trace.Columns {
-		for i := range b.Times {
-			late := c
-			b.Times[i] = late.advance(a.Jitter * p.meanGap * random.Float64())
-			c.advance(p.meanGap)
-		}
-		return trace.Times
-	}, nil
+	return eachTime(func() int64 {
+		late := c
+		c.advance(p.meanGap)
+		return late.advance(a.Jitter * p.meanGap * random.Float64())
+	}), nil
 }

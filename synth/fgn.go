@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
-
-	"github.com/traceq/traceq/trace"
 )
 
 // FGN is traffic whose counts in equal bins are exact fractional Gaussian
@@ -42,12 +40,7 @@ func (a FGN) start(p plan) (process, error) {
 		counts: counts, gain: max(p.packets, 1) / total, width: max(p.packets, 1) * p.meanGap / bins,
 		owed: 0.5, random: newRandom(p.seed, timeStream),
 	}
-	return func(b trace.Batch) trace.Columns {
-		for i := range b.Times {
-			b.Times[i] = binned.next()
-		}
-		return trace.Times
-	}, nil
+	return eachTime(binned.next), nil
 }
 
 // binnedArrivals spreads a given number of packets over each bin.

@@ -3,8 +3,6 @@ package synth
 import (
 	"cmp"
 	"errors"
-
-	"github.com/traceq/traceq/trace"
 )
 
 // MMPP is a Poisson process that switches between a burst rate and a calm
@@ -33,12 +31,7 @@ func (a MMPP) start(p plan) (process, error) {
 		}
 		return spell{calmSpan * random.ExpFloat64(), calmRate}
 	})
-	return func(b trace.Batch) trace.Columns {
-		for i := range b.Times {
-			b.Times[i] = arrivals.next()
-		}
-		return trace.Times
-	}, nil
+	return eachTime(arrivals.next), nil
 }
 
 const defaultOnShare = 0.25

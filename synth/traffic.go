@@ -51,6 +51,16 @@ type Arrivals interface {
 // those other columns that it decides itself, which it returns.
 type process func(trace.Batch) trace.Columns
 
+// eachTime returns the process that decides only the times, one by one.
+func eachTime(next func() int64) process {
+	return func(b trace.Batch) trace.Columns {
+		for i := range b.Times {
+			b.Times[i] = next()
+		}
+		return trace.Times
+	}
+}
+
 // A plan is what an arrival process is told of the trace to be made.
 type plan struct {
 	meanGap float64 // nanoseconds
@@ -81,10 +91,9 @@ func (t Traffic) plan() (plan, error) {
 	if t.model() != nil {
 		rate = cmp.Or(t.ArrivalRate, t.model().ArrivalRate)
 	}
-	switch {
-	case !(rate > 0 && rate <= maxArrivalRate):
-		return plan{}, fmt.Errorf("the arrival rate must be above 0 and at most %g a second, not %g", maxArrivalRate,
-			rate)
+	switch err := checkArrivalRate(rate); {
+	case err != nil:
+		return plan{}, err
 	case t.Packets < 0 || t.Duration < 0 || t.Packets == 0 && t.Duration == 0:
 		return plan{}, errors.New("the number of packets or the duration must be above zero")
 	case t.Flows < 0 || t.Flows > maxFlows:
@@ -103,6 +112,13 @@ func (t Traffic) plan() (plan, error) {
 		return plan{}, errTooLong
 	}
 	return p, nil
+}
+
+func checkArrivalRate(rate float64) error {
+	if rate > 0 && rate <= maxArrivalRate {
+		return nil
+	}
+	return fmt.Errorf("the arrival rate must be above 0 and at most %g a second, not %g", maxArrivalRate, rate)
 }
 
 var errTooLong = errors.New("the traffic would last more than 100 years: raise the arrival rate or make less of it")

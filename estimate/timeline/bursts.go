@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/stats/fifo"
 	"github.com/traceq/traceq/trace"
 )
@@ -17,6 +18,26 @@ const (
 )
 
 func burstBytes(s *trace.Store) float64 { return burstPackets * float64(s.Bytes()) / float64(s.Len()) }
+
+// assumedRate stands in for an unknown link: one that the busiest minute, or
+// tenth of a short trace, loads by half. It is NaN if the trace has no rate.
+func assumedRate(ctx context.Context, s *trace.Store, v span) (float64, error) {
+	const headroom, parts = 2, 10
+	if v.length() == 0 || s.Bytes() == 0 {
+		return math.NaN(), nil
+	}
+	t := totals{span: v, step: min(max(v.length()/parts, s.Tick()), minute)}
+	most := 0.0
+	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
+		t.add(b.Times, b.Lengths)
+		for _, step := range t.steps {
+			most = max(most, step.bytes)
+		}
+		t.steps = append(t.steps[:0], t.steps[len(t.steps)-1])
+		return nil
+	})
+	return human.RoundUp(headroom*8*most/seconds(t.step), 2), err
+}
 
 // A rise is a busy period from its first packet to the one that met its longest queue.
 type rise struct {

@@ -49,7 +49,7 @@ func (r *Result) fromCounts(c *trace.Counts, g grid, overhead uint32) []trace.Wa
 // spread deals each interval's bytes evenly to the minutes that it overlaps,
 // unless the intervals are whole minutes that make up an hour and five minutes.
 func spread(bytes []float64, interval int64, v span) *totals {
-	t := newTotals(v, minute)
+	t := &totals{span: v, step: minute}
 	if interval%billingPeriod == 0 && hour%interval == 0 {
 		t.step = interval
 	}

@@ -1,11 +1,9 @@
 package timeline
 
 import (
-	"context"
 	"math"
 	"slices"
 
-	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/internal/stats"
 	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/internal/warn"
@@ -24,8 +22,6 @@ type total struct {
 	number int64
 	bytes  float64 // NaN if the input lacks some of them
 }
-
-func newTotals(v span, step int64) *totals { return &totals{span: v, step: step} }
 
 func (t *totals) add(times []int64, lengths []uint32) {
 	stats.EachBin(times, t.origin, t.step, func(number int64, from, to int) {
@@ -129,36 +125,4 @@ func (r *Result) judgeHours(t *totals) []trace.Warning {
 	return warn.One(warn.NoWholePeriod{
 		Seconds: seconds(t.length()), Hour: r.BusyHour == nil, Billing: r.FiveMinuteMeans == 0,
 	})
-}
-
-// assumedRate stands in for an unknown link: one that the busiest minute, or
-// tenth of a short trace, loads by half. It is NaN if the trace has no rate.
-func assumedRate(ctx context.Context, s *trace.Store, v span) (float64, error) {
-	const headroom, parts = 2, 10
-	if v.length() == 0 || s.Bytes() == 0 {
-		return math.NaN(), nil
-	}
-	t := newTotals(v, min(max(v.length()/parts, s.Tick()), minute))
-	most := 0.0
-	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
-		t.add(b.Times, b.Lengths)
-		for _, step := range t.steps {
-			most = max(most, step.bytes)
-		}
-		t.steps = append(t.steps[:0], t.steps[len(t.steps)-1])
-		return nil
-	})
-	return human.RoundUp(headroom*8*most/seconds(t.step), 2), err
-}
-
-// appendSums continues a running sum, which must have an element.
-func appendSums(sums []uint64, lengths []uint32) []uint64 {
-	n, sum := len(sums), sums[len(sums)-1]
-	sums = slices.Grow(sums, len(lengths))[:n+len(lengths)]
-	added := sums[n:][:len(lengths)]
-	for i, length := range lengths {
-		sum += uint64(length)
-		added[i] = sum
-	}
-	return sums
 }

@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"slices"
 	"time"
 
 	"github.com/traceq/traceq/internal/stats/column"
@@ -42,6 +43,18 @@ func (p *peakFinder) add(b trace.Batch) []uint64 {
 		p.windows[i].slide(p.times, p.sums, kept, uint64(max(longest, 1)))
 	}
 	return p.sums[kept:]
+}
+
+// appendSums continues a running sum, which must have an element.
+func appendSums(sums []uint64, lengths []uint32) []uint64 {
+	n, sum := len(sums), sums[len(sums)-1]
+	sums = slices.Grow(sums, len(lengths))[:n+len(lengths)]
+	added := sums[n:][:len(lengths)]
+	for i, length := range lengths {
+		sum += uint64(length)
+		added[i] = sum
+	}
+	return sums
 }
 
 // forget keeps the packets that a later window may hold, those of equal times as one.

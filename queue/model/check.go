@@ -62,6 +62,27 @@ func checkCount(name string, count int, most float64) error {
 	return nil
 }
 
+// checkShare admits 0 ≤ share < 1.
+func checkShare(name string, share float64) error {
+	if share < 0 || share >= 1 || math.IsNaN(share) {
+		return fmt.Errorf("the %s must be a probability below 1, not %g", name, share)
+	}
+	return nil
+}
+
+func checkServers(servers int) error { return checkCount("number of servers", servers, MaxServers) }
+
+func checkRoom(servers, capacity int) error {
+	if err := cmp.Or(checkServers(servers), checkCount("capacity", capacity, maxCapacity)); err != nil {
+		return err
+	}
+	if capacity < servers {
+		return fmt.Errorf("the capacity counts the packets in service, so %d servers need at least %[1]d places, "+
+			"not %d", servers, capacity)
+	}
+	return nil
+}
+
 func checkTraffic(arrivalRate, serviceTime float64) error {
 	return cmp.Or(checkNotNegative("arrival rate", arrivalRate), checkPositive("service time", serviceTime))
 }

@@ -2,7 +2,6 @@ package model
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 )
 
@@ -101,18 +100,4 @@ func markovState(states, seen *occupancy, serviceTime float64, servers int) Stea
 		PWait:        seen.between(float64(servers), math.Inf(1)),
 		Distribution: Distribution{states},
 	}
-}
-
-func checkServers(servers int) error { return checkCount("number of servers", servers, MaxServers) }
-
-func checkRoom(servers, capacity int) error {
-	if err := cmp.Or(checkServers(servers), checkCount("capacity", capacity, maxCapacity)); err != nil {
-		return err
-	}
-	if capacity < servers {
-		return fmt.Errorf("the capacity counts the packets in service, so %d servers need at least %[1]d places, not "+
-			"%d",
-			servers, capacity)
-	}
-	return nil
 }

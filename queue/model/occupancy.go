@@ -1,8 +1,6 @@
 package model
 
-import (
-	"sort"
-)
+import "sort"
 
 // An occupancy is the steady distribution of the number in a birth-death
 // queue. States that can be told from impossible are listed one by one, and

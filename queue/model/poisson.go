@@ -22,7 +22,14 @@ type Arrivals struct {
 // Poisson merges independent Poisson streams, whose rates add, and counts
 // their arrivals in the given number of seconds.
 func Poisson(seconds float64, arrivalRates ...float64) (Arrivals, error) {
-	rate, err := total("arrival rate", arrivalRates)
+	if len(arrivalRates) == 0 {
+		return Arrivals{}, errors.New("the arrival rate is missing")
+	}
+	rate := sum(arrivalRates)
+	var err error
+	for _, each := range arrivalRates {
+		err = cmp.Or(err, checkNotNegative("arrival rate", each))
+	}
 	if err = cmp.Or(err, checkPositive("arrival rate", rate), checkPositive("interval", seconds)); err != nil {
 		return Arrivals{}, err
 	}
@@ -63,21 +70,7 @@ func MGInf(arrivalRate, serviceTime, serviceSCV float64) (SteadyState, error) {
 func poissonCounts(mean float64) (*occupancy, error) {
 	if mean > maxPoissonMean {
 		return nil, fmt.Errorf("a mean count of %.7g is above the limit of %.0f; at this size it is normal, with "+
-			"standard deviation %.7g",
-			mean, maxPoissonMean, math.Sqrt(mean))
+			"standard deviation %.7g", mean, maxPoissonMean, math.Sqrt(mean))
 	}
 	return listStates(math.MaxInt32, func(n int) float64 { return mean / float64(n+1) }), nil
-}
-
-// total adds values that may not be negative.
-func total(name string, values []float64) (float64, error) {
-	if len(values) == 0 {
-		return 0, errors.New("the " + name + " is missing")
-	}
-	for _, value := range values {
-		if err := checkNotNegative(name, value); err != nil {
-			return 0, err
-		}
-	}
-	return sum(values), nil
 }

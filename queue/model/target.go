@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"sort"
 )
 
@@ -53,11 +52,3 @@ func (t Target) metBy(q SteadyState) bool {
 // within lets a value that equals its limit on paper, such as 0.1³ and 0.001,
 // pass whichever way it was rounded.
 func within(value, limit float64) bool { return value <= limit*(1+saturationSlack) }
-
-// checkShare admits 0 ≤ share < 1.
-func checkShare(name string, share float64) error {
-	if share < 0 || share >= 1 || math.IsNaN(share) {
-		return fmt.Errorf("the %s must be a probability below 1, not %g", name, share)
-	}
-	return nil
-}

@@ -13,17 +13,15 @@ import (
 
 // network puts the end-to-end figures and the bottleneck's load at the top level.
 func (r *solver) network() error {
-	nodes, lines, err := readNetworkFile(r.opt.NetworkFile, r.opt.Network)
+	file, err := readNetworkFile(r.opt.NetworkFile, r.opt.Network)
 	if err != nil {
 		return err
 	}
-	state, err := model.Network(r.ctx, nodes)
-	if err != nil {
-		placed := &trace.InputError{File: r.opt.NetworkFile, Err: err}
-		if fault, ok := errors.AsType[*model.NodeError](err); ok {
-			placed.Line = lines[fault.Index]
-		}
-		return placed
+	state, err := model.Network(r.ctx, file.nodes)
+	if fault, ok := errors.AsType[*model.NodeError](err); ok {
+		return file.place(err, file.offsets[fault.Index])
+	} else if err != nil {
+		return &trace.InputError{File: file.name, Err: err}
 	}
 	r.Network, r.Stable, r.PBlock = &state, state.Stable, 0
 	r.ArrivalRatePPS, r.ThroughputPPS = state.ArrivalRatePPS, state.ThroughputPPS

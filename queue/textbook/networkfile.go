@@ -30,28 +30,22 @@ type networkReader struct {
 	offsets []int64 // of each node
 }
 
-// readNetworkFile returns the nodes and the line on which each begins.
-func readNetworkFile(name string, content []byte) ([]model.Node, []int64, error) {
+// readNetworkFile reads the nodes, and notes where each begins.
+func readNetworkFile(name string, content []byte) (*networkReader, error) {
 	content = bytes.TrimPrefix(content, []byte("\ufeff"))
 	r := &networkReader{name: name, content: content}
 	if err := json.Unmarshal(content, new(json.RawMessage)); err != nil {
-		return nil, nil, r.syntaxError(err)
+		return nil, r.syntaxError(err)
 	}
 	// The version comes first wherever it stands, since a later format has other keys.
 	for _, member := range []func(key string) error{r.version, r.topMember} {
 		r.decoder = json.NewDecoder(bytes.NewReader(content))
 		r.decoder.UseNumber()
 		if err := r.object("a network", member); err != nil {
-			return nil, nil, r.place(err, r.decoder.InputOffset())
+			return nil, r.place(err, r.decoder.InputOffset())
 		}
 	}
-	lines := make([]int64, len(r.offsets))
-	line, from := int64(1), int64(0)
-	for i, offset := range r.offsets {
-		line += int64(bytes.Count(content[from:offset], []byte("\n")))
-		lines[i], from = line, offset
-	}
-	return r.nodes, lines, nil
+	return r, nil
 }
 
 // syntaxError explains why the content is not one JSON value.

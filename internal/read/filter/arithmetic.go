@@ -72,9 +72,13 @@ func (p *parser) relation() condition {
 	}
 }
 
+// guarded joins two tests, of which either may be nil.
 func guarded(guard, t test) test {
-	if guard == nil {
+	switch {
+	case guard == nil:
 		return t
+	case t == nil:
+		return guard
 	}
 	return both(guard, t)
 }
@@ -156,12 +160,8 @@ func (p *parser) bytes() arithmetic {
 	return func(l *layout) (value, test) {
 		offset, indexGuard := index(l)
 		start, guard := l.header(protocol)
-		if guard == nil {
-			guard = indexGuard
-		} else {
-			guard = guarded(indexGuard, guard)
-		}
-		return func(f *frame) uint32 { return f.load(start(f)+int64(offset(f)), int(size)) }, guard
+		load := func(f *frame) uint32 { return f.load(start(f)+int64(offset(f)), int(size)) }
+		return load, guarded(indexGuard, guard)
 	}
 }
 

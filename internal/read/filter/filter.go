@@ -31,21 +31,20 @@ func (e *Error) Error() string {
 // A Filter is a parsed expression, and a tally of what it met for
 // [Filter.Warnings]. It serves one goroutine.
 type Filter struct {
-	expression    string
-	root          condition
-	programs      map[packet.LinkType]*program
-	current       *program
-	frame         frame
-	warningCounts warningCounts
+	expression string
+	root       condition
+	programs   map[packet.LinkType]*program
+	current    *program
+	frame      frame
+	warningCounts
 }
 
 // A program is the expression compiled for one link type.
 type program struct {
-	link           packet.LinkType
-	test           test
-	start          layout
-	shifted        bool // the expression itself looks under a tag or label
-	encapsulations []*encapsulation
+	link    packet.LinkType
+	test    test
+	start   layout
+	shifted bool // the expression itself looks under a tag or label
 }
 
 // Parse checks an expression. An empty one matches every packet.
@@ -69,7 +68,7 @@ func (f *Filter) Match(link packet.LinkType, data []byte, length uint32) (bool, 
 	f.frame.data, f.frame.length = data, length
 	picked := f.frame.passes(f.current.test)
 	if f.frame.short {
-		f.warningCounts.short++
+		f.short++
 	}
 	if !f.current.shifted {
 		f.noteEncapsulation(picked)
@@ -89,7 +88,7 @@ func (f *Filter) use(link packet.LinkType) error {
 		return &Error{f.expression, l.err.Error()}
 	}
 	p.shifted = l.shifts > 0 || !l.readsNetwork
-	f.warningCounts.strayShift = f.warningCounts.strayShift || l.strayShift
+	f.strayShift = f.strayShift || l.strayShift
 	f.programs[link], f.current = p, p
 	return nil
 }

@@ -155,6 +155,25 @@ func pppProtocol(etherType uint32) uint32 {
 	return etherType
 }
 
+// A wrapper hides a packet's IP header, until its keyword steps over it.
+type wrapper uint8
+
+const (
+	vlanTag wrapper = 1 + iota
+	mplsLabel
+	pppoeSession
+)
+
+var wrapperKinds = [...]struct {
+	keyword, name string
+	largestID     uint32
+	step          func(l *layout, id int64) test
+}{
+	vlanTag:      {"vlan", "a VLAN tag", 1<<12 - 1, (*layout).vlan},
+	mplsLabel:    {"mpls", "an MPLS label", 1<<20 - 1, (*layout).mpls},
+	pppoeSession: {"pppoes", "a PPPoE header", 1<<16 - 1, (*layout).pppoes},
+}
+
 // anyID stands for a vlan, mpls or pppoes without a number.
 const anyID = -1
 
@@ -202,29 +221,4 @@ func (l *layout) pppoes(session int64) test {
 	inSession := l.shift(l.carries(typePPPoESession), session, 4, 0xffff, 8)
 	l.link, l.headerAt, l.typeAt = packet.PPP, l.networkAt-2, l.networkAt-2
 	return inSession
-}
-
-func and(a, b condition) condition {
-	return func(l *layout) test { return both(a(l), b(l)) }
-}
-
-func or(a, b condition) condition {
-	return func(l *layout) test {
-		before := l.assured
-		first := a(l)
-		afterFirst := l.assured
-		l.assured = before
-		second := b(l)
-		l.assured = min(l.assured, afterFirst)
-		return either(first, second)
-	}
-}
-
-func not(a condition) condition {
-	return func(l *layout) test {
-		before := l.assured
-		t := a(l)
-		l.assured = before
-		return negate(t)
-	}
 }

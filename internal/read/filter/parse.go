@@ -153,16 +153,13 @@ func (p *parser) term() condition {
 }
 
 func (p *parser) primitive() condition {
+	for _, w := range wrapperKinds[vlanTag:] {
+		if p.accept(w.keyword) {
+			id := p.optionalID(w.keyword, w.largestID)
+			return func(l *layout) test { return w.step(l, id) }
+		}
+	}
 	switch word := p.peek(0); {
-	case p.accept("vlan"):
-		id := p.optionalID(word, 1<<12-1)
-		return func(l *layout) test { return l.vlan(id) }
-	case p.accept("mpls"):
-		label := p.optionalID(word, 1<<20-1)
-		return func(l *layout) test { return l.mpls(label) }
-	case p.accept("pppoes"):
-		session := p.optionalID(word, 1<<16-1)
-		return func(l *layout) test { return l.pppoes(session) }
 	case p.accept("greater"):
 		return lengthIn(p.number(), math.MaxUint32)
 	case p.accept("less"):

@@ -39,6 +39,31 @@ func (d direction) choose(atSource, atDestination test) test {
 	return either(atSource, atDestination)
 }
 
+func and(a, b condition) condition {
+	return func(l *layout) test { return both(a(l), b(l)) }
+}
+
+func or(a, b condition) condition {
+	return func(l *layout) test {
+		before := l.assured
+		first := a(l)
+		afterFirst := l.assured
+		l.assured = before
+		second := b(l)
+		l.assured = min(l.assured, afterFirst)
+		return either(first, second)
+	}
+}
+
+func not(a condition) condition {
+	return func(l *layout) test {
+		before := l.assured
+		t := a(l)
+		l.assured = before
+		return negate(t)
+	}
+}
+
 func carrying(etherType uint32) condition {
 	return func(l *layout) test { return l.carries(etherType) }
 }

@@ -29,26 +29,10 @@ type warningCounts struct {
 // wrappers are what hides a packet's IP header, outermost first.
 type wrappers [maxWrappers]wrapper
 
-type wrapper uint8
-
-const (
-	vlanTag wrapper = 1 + iota
-	mplsLabel
-	pppoeSession
-)
-
-var wrapperKinds = [...]struct {
-	keyword, name string
-	step          func(*layout, int64) test
-}{
-	vlanTag:      {"vlan", "a VLAN tag", (*layout).vlan},
-	mplsLabel:    {"mpls", "an MPLS label", (*layout).mpls},
-	pppoeSession: {"pppoes", "a PPPoE header", (*layout).pppoes},
-}
-
 // An encapsulation counts the packets under one series of wrappers that the
 // expression would have judged otherwise, had it looked inside.
 type encapsulation struct {
+	link         packet.LinkType
 	wrappers     wrappers
 	outerType    uint32
 	inside       test
@@ -102,8 +86,8 @@ func wrappersOf(etherType uint32, rest []byte, l *layout) (found wrappers) {
 }
 
 func (f *Filter) encapsulationOf(found wrappers, outerType uint32) *encapsulation {
-	for _, h := range f.current.encapsulations {
-		if h.wrappers == found {
+	for _, h := range f.encapsulations {
+		if h.wrappers == found && h.link == f.current.link {
 			return h
 		}
 	}
@@ -114,46 +98,42 @@ func (f *Filter) encapsulationOf(found wrappers, outerType uint32) *encapsulatio
 		}
 	}
 	// A test that has no meaning inside, as "arp" under MPLS, compiles to false.
-	h := &encapsulation{wrappers: found, outerType: outerType, inside: f.root(&l)}
-	f.current.encapsulations = append(f.current.encapsulations, h)
-	f.warningCounts.encapsulations = append(f.warningCounts.encapsulations, h)
+	h := &encapsulation{link: f.current.link, wrappers: found, outerType: outerType, inside: f.root(&l)}
+	f.encapsulations = append(f.encapsulations, h)
 	return h
 }
 
 // Warnings says where tcpdump's meaning may have surprised, on the packets
 // matched so far.
 func (f *Filter) Warnings() []trace.Warning {
-	var warnings []trace.Warning
-	if w, found := f.warningCounts.encapsulationWarning(f.expression); found {
-		warnings = append(warnings, w)
-	}
-	if f.warningCounts.strayShift {
+	warnings := f.encapsulationWarnings()
+	if f.strayShift {
 		warnings = append(warnings, warn.New(warn.FilterShifted))
 	}
-	if n := f.warningCounts.short; n > 0 {
+	if n := f.short; n > 0 {
 		warnings = append(warnings, warn.New(warn.FilterShort{Packets: n}))
 	}
 	return warnings
 }
 
-func (s *warningCounts) encapsulationWarning(expression string) (trace.Warning, bool) {
+func (f *Filter) encapsulationWarnings() []trace.Warning {
 	missed, kept := 0, 0
-	for _, h := range s.encapsulations {
+	for _, h := range f.encapsulations {
 		missed, kept = missed+h.missed, kept+h.kept
 	}
 	if missed+kept == 0 {
-		return trace.Warning{}, false
+		return nil
 	}
-	usual := slices.MaxFunc(s.encapsulations, func(a, b *encapsulation) int {
+	usual := slices.MaxFunc(f.encapsulations, func(a, b *encapsulation) int {
 		return cmp.Compare(a.missed+a.kept, b.missed+b.kept)
 	})
 	facts := warn.FilterTagged{
 		Wrapper: wrapperKinds[usual.wrappers[0]].name, Missed: missed, Kept: kept, Pattern: usual.remedy("FILTER"),
 	}
-	if quotable(expression) {
-		facts.Remedy = usual.remedy(expression)
+	if quotable(f.expression) {
+		facts.Remedy = usual.remedy(f.expression)
 	}
-	return warn.New(facts), true
+	return warn.One(facts)
 }
 
 // remedy returns an expression that applies the given one both to plain

@@ -10,12 +10,10 @@ import (
 	"os"
 	"path"
 	"strings"
-
-	"github.com/traceq/traceq/internal/write/atomicfile"
 )
 
-// eachFile visits the files under dir, named as if dir were called top.
-func eachFile(dir, top string, visit func(name string, info fs.FileInfo, content []byte) error) error {
+// pack copies each file under dir to the entry that begin starts, named as if dir were called top.
+func pack(dir, top string, begin func(name string, info fs.FileInfo) (io.Writer, error)) error {
 	tree := os.DirFS(dir)
 	return fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || strings.HasPrefix(entry.Name(), ".") {
@@ -26,39 +24,31 @@ func eachFile(dir, top string, visit func(name string, info fs.FileInfo, content
 		if err = errors.Join(infoErr, err); err != nil {
 			return err
 		}
-		return visit(path.Join(top, name), info, content)
+		w, err := begin(path.Join(top, name), info)
+		if err == nil {
+			_, err = w.Write(content)
+		}
+		return err
 	})
 }
 
-func writeTarGz(target, dir, top string) error {
-	return atomicfile.Write(target, func(w io.Writer) error {
-		compressed := gzip.NewWriter(w)
-		archive := tar.NewWriter(compressed)
-		err := eachFile(dir, top, func(name string, info fs.FileInfo, content []byte) error {
-			header := tar.Header{Name: name, Size: info.Size(), ModTime: info.ModTime(), Mode: 0o644}
-			if path.Base(name) == "traceq" {
-				header.Mode = 0o755
-			}
-			err := archive.WriteHeader(&header)
-			if err == nil {
-				_, err = archive.Write(content)
-			}
-			return err
-		})
-		return errors.Join(err, archive.Close(), compressed.Close())
+func writeTarGz(w io.Writer, dir, top string) error {
+	compressed := gzip.NewWriter(w)
+	archive := tar.NewWriter(compressed)
+	err := pack(dir, top, func(name string, info fs.FileInfo) (io.Writer, error) {
+		header := tar.Header{Name: name, Size: info.Size(), ModTime: info.ModTime(), Mode: 0o644}
+		if path.Base(name) == "traceq" {
+			header.Mode = 0o755
+		}
+		return archive, archive.WriteHeader(&header)
 	})
+	return errors.Join(err, archive.Close(), compressed.Close())
 }
 
-func writeZip(target, dir, top string) error {
-	return atomicfile.Write(target, func(w io.Writer) error {
-		archive := zip.NewWriter(w)
-		err := eachFile(dir, top, func(name string, info fs.FileInfo, content []byte) error {
-			entry, err := archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: info.ModTime()})
-			if err == nil {
-				_, err = entry.Write(content)
-			}
-			return err
-		})
-		return errors.Join(err, archive.Close())
+func writeZip(w io.Writer, dir, top string) error {
+	archive := zip.NewWriter(w)
+	err := pack(dir, top, func(name string, info fs.FileInfo) (io.Writer, error) {
+		return archive.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, Modified: info.ModTime()})
 	})
+	return errors.Join(err, archive.Close())
 }

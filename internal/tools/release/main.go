@@ -8,12 +8,15 @@ import (
 	"crypto/sha256"
 	"flag"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"github.com/traceq/traceq/internal/write/atomicfile"
 )
 
 // nfpm is run by version, so that it stays out of go.mod.
@@ -22,7 +25,8 @@ const nfpm = "github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0"
 func main() {
 	version := flag.String("version", "0.0.0-devel", "the release's number")
 	dist := flag.String("o", "dist", "the folder to fill")
-	targets := flag.String("targets", "linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64", "what to build")
+	targets := flag.String("targets",
+		"linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64", "what to build")
 	flag.Parse()
 	log.SetFlags(0)
 	r := release{version: strings.TrimPrefix(*version, "v"), dist: *dist}
@@ -78,7 +82,9 @@ func (r *release) stageDocuments() error {
 	}
 	files := map[string][]byte{}
 	var err error
-	for shell, name := range map[string]string{"bash": "traceq.bash", "zsh": "_traceq", "fish": "traceq.fish", "powershell": "traceq.ps1"} {
+	names := map[string]string{"bash": "traceq.bash", "zsh": "_traceq", "fish": "traceq.fish",
+		"powershell": "traceq.ps1"}
+	for shell, name := range names {
 		if files["completions/"+name], err = run(nil, program, "completion", shell); err != nil {
 			return err
 		}
@@ -104,7 +110,8 @@ func (r *release) stageDocuments() error {
 
 // thirdPartyLicences gathers the notices that a binary must carry.
 func thirdPartyLicences() ([]byte, error) {
-	listing, err := run(nil, "go", "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", "./cmd/traceq")
+	listing, err := run(nil, "go", "list", "-deps", "-f",
+		"{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", "./cmd/traceq")
 	var notices []byte
 	seen := map[string]bool{}
 	for line := range strings.Lines(string(listing)) {
@@ -133,12 +140,14 @@ func (r *release) buildTarget(system, arch string) error {
 		return err
 	}
 	name := fmt.Sprintf("traceq_%s_%s_%s", r.version, system, arch)
-	if err := archive(r.output(name+ending), r.stage, name); err != nil || system != "linux" {
+	write := func(w io.Writer) error { return archive(w, r.stage, name) }
+	if err := atomicfile.Write(r.output(name+ending), write); err != nil || system != "linux" {
 		return err
 	}
 	deb := r.output(fmt.Sprintf("traceq_%s_%s.deb", r.version, arch))
 	_, err := run([]string{"STAGE=" + r.stage, "VERSION=" + r.version, "ARCH=" + arch},
-		"go", "run", nfpm, "package", "--config", "internal/tools/release/nfpm.yaml", "--packager", "deb", "--target", deb)
+		"go", "run", nfpm, "package", "--config", "internal/tools/release/nfpm.yaml", "--packager", "deb",
+		"--target", deb)
 	return err
 }
 
