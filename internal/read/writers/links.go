@@ -64,5 +64,5 @@ func (l *links) check(writer string) error {
 		return nil
 	}
 	return l.refuse(problem+human.Few(listed),
-		"choose one, as in: "+l.Command("summary", "--interface "+shellWord(names[0])))
+		"choose one, as in: "+l.Command("summary", "--interface "+human.ShellWord(names[0])))
 }

@@ -1,6 +1,10 @@
 package writers
 
-import "regexp"
+import (
+	"regexp"
+
+	"github.com/traceq/traceq/internal/human"
+)
 
 var (
 	mrtgCounters = regexp.MustCompile(`^\d{9,10} -?\d+ -?\d+$`)
@@ -17,5 +21,5 @@ func mrtg(head [][]byte, opt Options) *Converter {
 	const newest = `awk 'NR == 1 {print "time,in bytes/s,out bytes/s"} NR > 4 && t - $1 > 300 {exit} ` +
 		`NR > 3 {t = $1; print t "," $2 "," $3}' `
 	return &Converter{Writer: "MRTG", Refusal: opt.refuse("this is a log of MRTG, whose intervals grow with their age",
-		"for those of five minutes: "+newest+shellWord(opt.File)+" | traceq timeline -")}
+		"for those of five minutes: "+newest+human.ShellWord(opt.File)+" | traceq timeline -")}
 }

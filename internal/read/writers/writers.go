@@ -72,11 +72,9 @@ func (o Options) refuse(cause, hint string) error {
 	return &trace.InputError{File: o.File, Err: errors.New(cause), Hint: hint}
 }
 
-func shellWord(text string) string { return human.ShellWord(human.Printable(text)) }
-
 // Command writes a command line for the file, to end a hint with.
 func (o Options) Command(name, flags string) string {
-	file := shellWord(o.File)
+	file := human.ShellWord(o.File)
 	if o.File == "standard input" {
 		file = "-"
 	}
