@@ -89,15 +89,11 @@ func labelFiles(files []trace.File, labels *warn.Labels) []trace.File {
 
 // anonymizeFlows calls the largest flow "flow 1", and so on in order of mention.
 func anonymizeFlows(f *Flows, hosts *warn.Labels) {
-	labels := map[string]string{}
+	var labels warn.Labels
 	hide := func(name *string) {
-		if !strings.Contains(*name, " > ") { // such as "not IP", which names nobody
-			return
+		if strings.Contains(*name, " > ") { // "not IP" names nobody
+			*name = labels.Flow(*name)
 		}
-		if labels[*name] == "" {
-			labels[*name] = fmt.Sprintf("flow %d", len(labels)+1)
-		}
-		*name = labels[*name]
 	}
 	for i := range f.Top {
 		hide(&f.Top[i].Flow)

@@ -25,6 +25,12 @@ func (v voice) cell(text string) string { return v.private(human.Quoted(text), `
 
 func (v voice) line(file string, line int64) string { return fmt.Sprintf("%s:%d", v.file(file), line) }
 
+// ofTimes are the facts of a doubt about a file's column of times.
+type ofTimes struct {
+	File string
+	Time Column
+}
+
 const giveTimeUnit = "give --time-unit s, ms, us or ns"
 
 // SkippedTitle means that a line with digits above the first row was taken for a title.
@@ -186,10 +192,7 @@ func (f BinnedRows) say(v voice) (string, string) {
 }
 
 // EqualTimes means that the time column starts with one value throughout.
-type EqualTimes struct {
-	File string
-	Time Column
-}
+type EqualTimes ofTimes
 
 func (f EqualTimes) say(v voice) (string, string) {
 	return "equal-times", fmt.Sprintf("%s: every value at the start of %s is the same. "+
@@ -197,10 +200,7 @@ func (f EqualTimes) say(v voice) (string, string) {
 }
 
 // ScrambledTimes means that the time column is in no order.
-type ScrambledTimes struct {
-	File string
-	Time Column
-}
+type ScrambledTimes ofTimes
 
 func (f ScrambledTimes) say(v voice) (string, string) {
 	return "scrambled-times", fmt.Sprintf("%s: %s was read as times in no order. "+
@@ -208,10 +208,7 @@ func (f ScrambledTimes) say(v voice) (string, string) {
 }
 
 // GuessedGaps means that a column was read as gaps because of its values.
-type GuessedGaps struct {
-	File string
-	Time Column
-}
+type GuessedGaps ofTimes
 
 func (f GuessedGaps) say(v voice) (string, string) {
 	return "guessed-gaps", fmt.Sprintf("%s: %s goes up and down as gaps between packets do, and was read as gaps. "+
@@ -238,10 +235,7 @@ func (f EpochTimeUnit) say(v voice) (string, string) {
 }
 
 // MaybeDays means that times were read as seconds, though they look like a spreadsheet's days.
-type MaybeDays struct {
-	File string
-	Time Column
-}
+type MaybeDays ofTimes
 
 func (f MaybeDays) say(v voice) (string, string) {
 	return "guessed-time-unit", fmt.Sprintf("%s: %s was read as seconds, but could be a spreadsheet's days. "+
@@ -276,10 +270,7 @@ func (f AssumedSeconds) say(v voice) (string, string) {
 }
 
 // ClockFace means that numbers such as 221320.5 were read as times of day.
-type ClockFace struct {
-	File string
-	Time Column
-}
+type ClockFace ofTimes
 
 func (f ClockFace) say(v voice) (string, string) {
 	return "guessed-time-unit", fmt.Sprintf("%s: %s skips from 59 to 100 as a clock does, and was read as hhmmss. "+
@@ -287,10 +278,7 @@ func (f ClockFace) say(v voice) (string, string) {
 }
 
 // HoursAndMinutes means that times such as 10:30 were read as hours and minutes.
-type HoursAndMinutes struct {
-	File string
-	Time Column
-}
+type HoursAndMinutes ofTimes
 
 func (f HoursAndMinutes) say(v voice) (string, string) {
 	return "guessed-time-unit", fmt.Sprintf("%s: %s was read as hours and minutes. "+

@@ -17,7 +17,7 @@ var (
 
 // Labels number the private names of one result, so that a name has the same
 // label wherever it stands. The zero value is ready.
-type Labels struct{ files, interfaces, hosts map[string]int }
+type Labels struct{ files, interfaces, hosts, flows map[string]int }
 
 // File returns the label of a file's name, such as "file 1".
 func (l *Labels) File(name string) string { return label(&l.files, "file", name) }
@@ -27,6 +27,9 @@ func (l *Labels) Interface(name string) string { return label(&l.interfaces, "in
 
 // Host returns the label of an address, such as "host 1".
 func (l *Labels) Host(address string) string { return label(&l.hosts, "host", address) }
+
+// Flow returns the label of a flow's name, such as "flow 1".
+func (l *Labels) Flow(name string) string { return label(&l.flows, "flow", name) }
 
 func label(numbers *map[string]int, kind, name string) string {
 	if *numbers == nil {
