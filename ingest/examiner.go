@@ -3,6 +3,7 @@ package ingest
 import (
 	"github.com/traceq/traceq/ingest/internal/sides"
 	"github.com/traceq/traceq/ingest/internal/wire"
+	"github.com/traceq/traceq/internal/stats/column"
 )
 
 // An examiner gives packets their tags and directions.
@@ -11,8 +12,9 @@ type examiner struct {
 	local  *sides.Local  // nil unless our side was given
 	finder *sides.Finder // nil unless the sample shows sides
 
-	sampled bool
-	busiest string // hosts of the sample, for an error
+	sampled           bool
+	labelled, inbound int    // packets
+	busiest           string // hosts of the sample, for an error
 }
 
 // examine sets the shapes of a parcel's packets. Parcels must come in order.
@@ -50,6 +52,7 @@ func (e *examiner) label(p *parcel) {
 		p.Inbound[i] = way == sides.In
 		p.shapes[i].SetAside(way == sides.Unplaced)
 	}
+	e.labelled, e.inbound = e.labelled+n, e.inbound+column.CountTrue(p.Inbound)
 	inbound := p.Inbound
 	if e.finder == nil && e.local == nil {
 		inbound = nil

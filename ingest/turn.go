@@ -7,8 +7,8 @@ import (
 )
 
 // turnSpins is how often a goroutine looks for its turn before it sleeps: about
-// 80 µs. Most turns are shorter than that, and so is waking a sleeping core.
-const turnSpins = 1 << 18
+// 300 µs. That outlasts the waking of a core, or else each would sleep in turn.
+const turnSpins = 1 << 20
 
 // Turns let goroutines pass one at a time, in the order of their numbers from 0.
 // The zero value is ready.

@@ -50,6 +50,7 @@ func (s *session) addExamined(source *trace.Source, used []capture.Interface) {
 		source.Warnings = append(source.Warnings, warn.New(warn.TooManyParts))
 	}
 	if source.Sides != nil {
+		source.Sides.In, source.Sides.Out = e.inbound, e.labelled-e.inbound // until [split.Count] finds any aside
 		source.Sides.InRate = commonSpeed(used, func(i capture.Interface) trace.BitRate { return i.ReceiveSpeed })
 		source.Sides.OutRate = commonSpeed(used, func(i capture.Interface) trace.BitRate { return i.SendSpeed })
 	}

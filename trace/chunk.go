@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"encoding/binary"
 	"math"
 	"slices"
 	"unsafe"
@@ -108,13 +109,11 @@ func (c *chunk) pack(b Batch, code segmentCode, data []byte) {
 	packValues(data[at.flows:], c.flowWidth, b.Flows)
 	packValues(data[at.tags:], c.tagWidth, b.Tags)
 	if c.markWidth != 0 {
-		flags := data[at.marks:][:c.packets]
+		flags := data[at.marks:at.tags]
 		clear(flags)
-		packFlag(flags, b.Marks, markBit)
-		packFlag(flags, b.Inbound, inboundBit)
-		for i, class := range b.Classes {
-			flags[i] |= class << classShift
-		}
+		packFlags(flags, column.Bytes(b.Marks), markShift)
+		packFlags(flags, column.Bytes(b.Inbound), inboundShift)
+		packFlags(flags, b.Classes, classShift)
 	}
 	if c.segmentWidth != 0 {
 		copy(view[uint64](data[at.segments:], c.packets), code.words)
@@ -141,15 +140,9 @@ func (c *chunk) unpack(data []byte, b *Batch) {
 	if b.Flows != nil {
 		unpackValues(b.Flows, data[at.flows:], c.flowWidth)
 	}
-	if b.Marks != nil {
-		unpackFlag(b.Marks, data[at.marks:], markBit)
-	}
-	if b.Inbound != nil {
-		unpackFlag(b.Inbound, data[at.marks:], inboundBit)
-	}
-	for i := range b.Classes {
-		b.Classes[i] = data[at.marks+i] >> classShift
-	}
+	unpackFlags(column.Bytes(b.Marks), data, at.marks, markShift, 1)
+	unpackFlags(column.Bytes(b.Inbound), data, at.marks, inboundShift, 1)
+	unpackFlags(b.Classes, data, at.marks, classShift, MaxClasses)
 	if b.Tags != nil && c.tagWidth != 0 {
 		unpackValues(b.Tags, data[at.tags:], c.tagWidth)
 	} else {
@@ -219,28 +212,27 @@ func unpackValues(values []uint32, data []byte, width int) {
 	column.Widen(values, view[uint16](data, len(values)))
 }
 
-// The columns of booleans share one byte a packet.
-const (
-	markBit byte = 1 << iota
-	inboundBit
-)
+// The marks, directions and classes share one byte a packet, from these bits on.
+const markShift, inboundShift, classShift = 0, 1, 4
 
-// classShift puts the class in the upper half of that byte.
-const classShift = 4
-
-func packFlag(flags []byte, values []bool, bit byte) {
-	for i, set := range values {
-		var flag byte
-		if set {
-			flag = bit
-		}
-		flags[i] |= flag
+// packFlags and unpackFlags take eight packets at a time.
+func packFlags(flags, values []byte, shift uint) {
+	order, i := binary.NativeEndian, 0
+	for ; i+8 <= len(values); i += 8 {
+		order.PutUint64(flags[i:], order.Uint64(flags[i:])|order.Uint64(values[i:])<<shift)
+	}
+	for ; i < len(values); i++ {
+		flags[i] |= values[i] << shift
 	}
 }
 
-func unpackFlag(values []bool, flags []byte, bit byte) {
-	for i, flag := range flags[:len(values)] {
-		values[i] = flag&bit != 0
+func unpackFlags(values, data []byte, at int, shift uint, mask byte) {
+	order, i := binary.NativeEndian, 0
+	for ; i+8 <= len(values); i += 8 {
+		order.PutUint64(values[i:], order.Uint64(data[at+i:])>>shift&(uint64(mask)*0x0101010101010101))
+	}
+	for ; i < len(values); i++ {
+		values[i] = data[at+i] >> shift & mask
 	}
 }
 

@@ -30,22 +30,21 @@ func (c *segmentCode) encode(segments []Segment, flows []uint32) {
 		flows = noFlows[:]
 	}
 	if cap(c.words) < len(segments) {
-		c.words = make([]uint64, len(segments))
+		c.words, c.whole = make([]uint64, len(segments)), make([]Segment, len(segments))
 	}
-	words, whole := c.words[:len(segments)], c.whole[:0]
+	words, whole, kept := c.words[:len(segments)], c.whole[:len(segments)], 0
 	for i, flow := range flows[:len(segments)] {
 		s, before := &segments[i], &latest[flow%codedFlows]
 		ack, timestamp, echo := s.Ack-before.Ack, s.Timestamp-before.Timestamp, s.Echo-before.Echo
 		flags := s.Flags ^ before.Flags
-		if (s.Seq-before.Seq-before.Payload)|(s.Payload|ack)>>16|(timestamp|echo)>>7|uint32(flags&^PSH) != 0 {
-			words[i], whole = wholeSegment, append(whole, *s)
-		} else {
-			words[i] = uint64(s.Window)<<48 | uint64(s.Payload)<<32 |
-				uint64(ack<<16|timestamp<<9|echo<<2|uint32(flags/PSH)<<1)
-		}
-		before.set(s.Seq, s.Ack, s.Timestamp, s.Echo, s.Payload, s.Window, s.Flags)
+		misfit := (s.Seq - before.Seq - before.Payload) | (s.Payload|ack)>>16 | (timestamp|echo)>>7 | uint32(flags&^PSH)
+		isWhole := -uint64(misfit) >> 63 // a branch here would mispredict
+		words[i] = uint64(s.Window)<<48 | uint64(s.Payload)<<32 | uint64(ack<<16|timestamp<<9|echo<<2|uint32(flags&PSH)>>2) |
+			isWhole*wholeSegment
+		whole[kept], *before = *s, *s
+		kept += int(isWhole)
 	}
-	c.words, c.whole = words, whole
+	c.words, c.whole = words, whole[:kept]
 }
 
 func decodeSegments[T uint16 | uint32](segments []Segment, c segmentCode, flows []T) {

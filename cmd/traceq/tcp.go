@@ -22,7 +22,11 @@ Utilization is of --link-rate, else of the rate at which packets left the queue.
 	}
 	job := newTraceJob(cmd, analysis.SectionTCP)
 	job.input.readTCP()
+	job.input.options.MemoryBudget = tcpBudget
 	job.output.addPlot()
 	job.addParts("")
 	return cmd
 }
+
+// tcpBudget is above the default for TCP headers, since no other stage needs room.
+const tcpBudget = 80 << 20

@@ -76,6 +76,13 @@ type Leg struct {
 	LeastRoundTrip int64
 }
 
+// Join takes in what another tracker found of the leg.
+func (l *Leg) Join(other Leg) {
+	if other.LeastRoundTrip > 0 && (other.LeastRoundTrip < l.LeastRoundTrip || l.LeastRoundTrip == 0) {
+		*l = other
+	}
+}
+
 // A Kind says what a segment's data is to its connection.
 type Kind uint8
 

@@ -16,6 +16,7 @@ const (
 // ring. Records are numbered from 1, and the oldest are overwritten.
 type flights struct {
 	ring   []flightRecord
+	size   uint64 // that the ring grows to, a power of two
 	latest uint64
 }
 
@@ -29,19 +30,19 @@ type flight struct{ head, tail uint64 }
 
 // at returns nil for record 0 and for one that is overwritten.
 func (f *flights) at(number uint64) *flightRecord {
-	if number == 0 || f.latest-number >= flightRecords {
+	if number == 0 || f.latest-number >= f.size {
 		return nil
 	}
-	return &f.ring[(number-1)%flightRecords]
+	return &f.ring[(number-1)&(f.size-1)]
 }
 
 func (f *flights) push(list *flight, end, now int64) {
-	if n := len(f.ring); f.latest == uint64(n) && n < flightRecords {
-		f.ring = append(f.ring, make([]flightRecord, max(n, 1))...)
+	if n := uint64(len(f.ring)); f.latest == n && n < f.size {
+		f.ring = append(f.ring, make([]flightRecord, min(7*n+1, f.size-n))...)
 	}
 	f.latest++
-	f.ring[(f.latest-1)%flightRecords] = flightRecord{end: end, time: now}
-	if list.head == 0 || f.latest-list.head >= flightRecords {
+	f.ring[(f.latest-1)&(f.size-1)] = flightRecord{end: end, time: now}
+	if list.head == 0 || f.latest-list.head >= f.size {
 		list.head = f.latest
 	} else {
 		f.at(list.tail).next = f.latest

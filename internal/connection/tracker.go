@@ -1,6 +1,7 @@
 package connection
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,8 +13,8 @@ const (
 	// MaxOpen is how many connections are followed at once, in about 30 MB.
 	// One more evicts an idle one.
 	MaxOpen = 1 << 16
-	// maxEmpty of them may have carried no data, so that a SYN flood evicts only itself.
-	maxEmpty = MaxOpen / 4
+	// One in emptyShare of them may have carried no data, so that a SYN flood evicts only itself.
+	emptyShare = 4
 
 	evictionChoices = 16 // connections that are compared to find an idle one
 
@@ -42,28 +43,50 @@ type Tracker struct {
 	Connections int // opened so far
 	Evictions   int // of connections that had carried data
 
-	keys    []trace.FlowKey
-	flows   []flow
-	slots   []*Connection
-	free    []*Connection
-	empty   int // open connections without data
-	hand    int // where the search for an idle connection goes on
-	ended   *Connection
-	flights flights
-	packet  Packet
+	mostOpen int
+	keys     []trace.FlowKey
+	flows    []flow
+	slots    []*Connection
+	free     []*Connection
+	empty    int // open connections without data
+	hand     int // where the search for an idle connection goes on
+	ended    *Connection
+	flights  flights
+	packet   Packet
 }
 
 // NewTracker returns a tracker for a store with the given flows. It passes
 // over flows that the table does not list.
 func NewTracker(table *trace.FlowTable) *Tracker {
-	t := &Tracker{}
-	if table != nil {
-		var legs int
-		t.keys = table.Keys
-		t.flows, legs = pairFlows(table.Keys)
-		t.Legs = make([]Leg, legs)
+	trackers, _ := NewTrackers(table, 1)
+	return trackers[0]
+}
+
+// NewTrackers returns n trackers, a power of two, that may work side by side
+// within the memory of one. Each takes only the flows that have its index in
+// trackerOf, where n stands for none.
+func NewTrackers(table *trace.FlowTable, n int) (trackers []*Tracker, trackerOf []uint8) {
+	keys := cmp.Or(table, new(trace.FlowTable)).Keys
+	flows, legs := pairFlows(keys)
+	for range n {
+		trackers = append(trackers, &Tracker{
+			Legs: make([]Leg, legs), keys: keys, flows: flows, mostOpen: MaxOpen / n,
+			flights: flights{size: flightRecords / uint64(n)},
+		})
 	}
-	return t
+	trackerOf = make([]uint8, len(flows))
+	next := 0
+	for number, f := range flows {
+		switch {
+		case !f.tcp:
+			trackerOf[number] = uint8(n)
+		case f.reverse != 0 && int(f.reverse) < number:
+			trackerOf[number] = trackerOf[f.reverse]
+		default:
+			trackerOf[number], next = uint8(next%n), next+1
+		}
+	}
+	return trackers, trackerOf
 }
 
 // Add takes packet i of a batch that has [Columns]. It returns nil if that is
@@ -109,9 +132,7 @@ func (t *Tracker) Add(b *trace.Batch, i int) *Packet {
 	}
 	if p.RoundTrip > 0 && (p.RoundTrip < from.LeastRoundTrip || from.LeastRoundTrip == 0) {
 		from.LeastRoundTrip = p.RoundTrip
-		if leg := &t.Legs[from.Leg]; p.RoundTrip < leg.LeastRoundTrip || leg.LeastRoundTrip == 0 {
-			leg.LeastRoundTrip = p.RoundTrip
-		}
+		t.Legs[from.Leg].Join(Leg{p.RoundTrip})
 	}
 	if from.finAcked && to.finAcked {
 		t.ended = c
@@ -122,7 +143,7 @@ func (t *Tracker) Add(b *trace.Batch, i int) *Packet {
 // fetch asks for the connections of the next group of packets, and the flows of the one after.
 func (t *Tracker) fetch(numbers []uint32) {
 	const group = prefetch.Group
-	if len(numbers) < 3*group || t.flows == nil {
+	if len(numbers) < 3*group || len(t.flows) == 0 {
 		return
 	}
 	var flows [group]*flow
@@ -189,9 +210,9 @@ func (t *Tracker) open(number uint32, s *trace.Segment, now int64, inbound, side
 
 func (t *Tracker) vacancy() *Connection {
 	switch {
-	case t.empty == maxEmpty:
+	case t.empty == t.mostOpen/emptyShare:
 		t.evict(t.nextEmpty())
-	case len(t.free) == 0 && len(t.slots) == MaxOpen:
+	case len(t.free) == 0 && len(t.slots) == t.mostOpen:
 		t.evict(t.nextIdle())
 	case len(t.free) == 0:
 		t.free = append(t.free, &Connection{Slot: len(t.slots)})
@@ -248,8 +269,9 @@ func (t *Tracker) close(c *Connection) {
 		endedAt, t.ended = c.Last, nil
 	}
 	for i := range c.Ends {
-		f := &t.flows[c.Ends[i].Flow]
-		f.open, f.endedAt = nil, endedAt
+		if number := c.Ends[i].Flow; number != 0 {
+			t.flows[number].open, t.flows[number].endedAt = nil, endedAt
+		}
 	}
 	t.free = append(t.free, c)
 }

@@ -130,7 +130,7 @@ func TestASYNFloodEvictsItself(t *testing.T) {
 	for n := range uint32(flood) {
 		s.add(2*n+3, 30, trace.SYN, -1, 0, 0)
 	}
-	if p := s.add(2, 50, trace.ACK, 0, 1000, 100); p.Opens || len(s.slots) != maxEmpty+1 || s.Evictions != 0 {
+	if p := s.add(2, 50, trace.ACK, 0, 1000, 100); p.Opens || len(s.slots) != MaxOpen/emptyShare+1 || s.Evictions != 0 {
 		t.Errorf("opens anew: %v; %d slots, %d evictions", p.Opens, len(s.slots), s.Evictions)
 	}
 }

@@ -21,3 +21,10 @@ func At[T any](table []T, hashes []uint64) {
 		elements(unsafe.Pointer(&table[0]), hashes, uint64(len(table)-1), unsafe.Sizeof(table[0]))
 	}
 }
+
+// Slice asks for all of the values.
+func Slice[T any](values []T) {
+	if len(values) > 0 {
+		lines([]unsafe.Pointer{unsafe.Pointer(&values[0])}, uintptr(len(values))*unsafe.Sizeof(values[0]))
+	}
+}

@@ -2,6 +2,7 @@ package split
 
 import (
 	"context"
+	"slices"
 
 	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/internal/warn"
@@ -43,14 +44,7 @@ func mayHave(b trace.Batch, tags []trace.Tag, such func(*trace.Tag) bool) bool {
 
 // addWays counts the directions of a batch.
 func (t *tally) addWays(b trace.Batch, tags []trace.Tag) {
-	in, aside := 0, 0
-	for _, inbound := range b.Inbound {
-		one := 0
-		if inbound {
-			one = 1
-		}
-		in += one
-	}
+	in, aside := column.CountTrue(b.Inbound), 0
 	anyAside := b.Inbound != nil && mayHave(b, tags, func(t *trace.Tag) bool { return t.Aside })
 	for i := 0; i < len(b.Tags) && anyAside; i++ {
 		if tags[b.Tags[i]].Aside { // and so not inbound
@@ -99,6 +93,13 @@ func Count(ctx context.Context, s *trace.Store) (*trace.Store, error) {
 	}
 	var t tally
 	captured := s.Has(trace.Tags|trace.Lengths) && source.View != trace.Wire
+	counted := source.Sides == nil || source.Sides.In+source.Sides.Out == s.Len()
+	if counted && !slices.ContainsFunc(source.Tags, func(t trace.Tag) bool { return t.Aside || changes(&t) }) {
+		if captured {
+			source.Wire = new(trace.WireCounts)
+		}
+		return s.WithSource(source), nil
+	}
 	err := s.Walk(ctx, trace.Lengths|trace.Directions|trace.Tags, func(b trace.Batch) error {
 		if t.addWays(b, source.Tags); captured {
 			t.addCaptured(b, source.Tags)

@@ -93,7 +93,7 @@ func (s *sample) mark() mark    { return mark{s.time, s.timestamp, s.reply} }
 func (s *sample) ackMark() mark { return mark{s.ackTime, s.ackTimestamp, s.roundTrip} }
 
 func calibrate(c *collector) *paths {
-	p := &paths{legs: c.tracker.Legs, spans: c.spans, clocks: make([]clock, len(c.spans)), captureTick: seconds(c.tick)}
+	p := &paths{legs: c.legs, spans: c.spans, clocks: make([]clock, len(c.spans)), captureTick: seconds(c.tick)}
 	for i, tick := range p.fitTicks() {
 		if p.clocks[i].least = math.Inf(-1); tick.seconds <= coarsestTick {
 			p.clocks[i].tick = tick

@@ -52,23 +52,23 @@ func (s *span) add(m mark, prompt bool) {
 
 // spanIndex returns where the sender's present span will be saved. Only spans
 // that samples refer to are saved, which bounds their number.
-func (c *collector) spanIndex(s *sender) int32 {
+func (f *follower) spanIndex(s *sender) int32 {
 	if s.saved == none {
-		s.saved = int32(len(c.spans))
-		c.spans = append(withRoom(c.spans), span{})
+		s.saved = int32(len(f.spans))
+		f.spans = append(withRoom(f.spans), span{})
 	}
 	return s.saved
 }
 
-func (c *collector) saveSpan(s *sender) {
+func (f *follower) saveSpan(s *sender) {
 	if s.saved != none {
-		c.spans[s.saved], s.saved = s.span, none
+		f.spans[s.saved], s.saved = s.span, none
 	}
 }
 
-func (c *collector) nextSpan(s *sender, now int64) {
+func (f *follower) nextSpan(s *sender, now int64) {
 	const longestBaseline = 1800e9 // a clock of 1 MHz passes half its range in 2,147 s
-	c.saveSpan(s)
+	f.saveSpan(s)
 	old := s.span
 	s.span, s.spanEnd = span{leg: old.leg, side: old.side}, now+spanLength
 	if old.started && now-old.first.time < longestBaseline {

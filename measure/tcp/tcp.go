@@ -35,7 +35,7 @@ func Measure(ctx context.Context, s *trace.Store, opt Options) (*Result, []trace
 	}
 	handshakes, transfers := c.timer.handshakes.Distribution(1e9), c.timer.transfers.Distribution(1e9)
 	r := &Result{
-		Connections: c.tracker.Connections, ByRole: !s.Has(trace.Directions),
+		Connections: c.connections, ByRole: !s.Has(trace.Directions),
 		TCPShareOfBytes:        float64(c.tcpBytes) / float64(s.Bytes()),
 		Handshakes:             handshakes.Count(),
 		P50LeastRTTSeconds:     c.timer.leastRoundTrips.Distribution(1e9).Quantile(0.5),

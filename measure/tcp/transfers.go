@@ -25,22 +25,28 @@ type client struct {
 // loneData is an end's first message, if the peer had sent none.
 type loneData struct{ bytes, first int64 }
 
-// add takes a packet that goes the given way, and opens a connection or ends a round trip.
-func (t *transferTimer) add(p *connection.Packet, way uint8) {
-	slot := p.Connection.Slot
-	if p.Opens {
-		if slot == len(t.clients) {
-			t.clients, t.lone = append(t.clients, client{}), append(t.lone, [2]loneData{})
-		}
-		t.clients[slot], t.lone[slot] = client{way: way ^ uint8(p.From)}, [2]loneData{}
+// open takes the slot of a new connection, and the way in which its client sends.
+func (t *transferTimer) open(slot int, way uint8) {
+	if slot == len(t.clients) {
+		t.clients, t.lone = append(t.clients, client{}), append(t.lone, [2]loneData{})
 	}
-	c := &t.clients[slot]
+	t.clients[slot], t.lone[slot] = client{way: way}, [2]loneData{}
+}
+
+// addRoundTrip takes a packet that goes the given way and ends one.
+func (t *transferTimer) addRoundTrip(p *connection.Packet, way uint8) {
 	if p.Prompt && p.From == connection.Client {
-		c.roundTrip = p.RoundTrip
+		t.clients[p.Connection.Slot].roundTrip = p.RoundTrip
 	}
-	if nearest := &t.nearest[(c.way^uint8(p.From))&1]; p.RoundTrip > 0 && (p.RoundTrip < *nearest || *nearest == 0) {
+	if nearest := &t.nearest[way]; p.RoundTrip < *nearest || *nearest == 0 {
 		*nearest = p.RoundTrip
 	}
+}
+
+func (t *transferTimer) join(other *transferTimer) {
+	t.handshakes.Merge(&other.handshakes)
+	t.leastRoundTrips.Merge(&other.leastRoundTrips)
+	t.transfers.Merge(&other.transfers)
 }
 
 func (t *transferTimer) addExchange(conn *connection.Connection, x *connection.Exchange) {

@@ -11,9 +11,9 @@ func (c *collector) warnings(r *Result) []trace.Warning {
 		return warn.One(warn.NoTCP{Headers: c.hasHeaders})
 	}
 	var list []trace.Warning
-	if c.unlisted > 0 || c.tracker.Evictions > 0 {
+	if c.unlisted > 0 || c.evictions > 0 {
 		list = append(list, warn.New(warn.TCPTooManyConnections{
-			Limit: connection.MaxOpen, Evicted: c.tracker.Evictions, UnlistedPackets: c.unlisted}))
+			Limit: connection.MaxOpen, Evicted: c.evictions, UnlistedPackets: c.unlisted}))
 	}
 	for d, direction := range []*Direction{&r.In, &r.Out} {
 		if direction.DataPackets > 0 && !direction.Reliable {
@@ -27,7 +27,7 @@ func (c *collector) explain(d *Direction) trace.Warning {
 	switch {
 	case d.Doubt == OneDirection:
 		return warn.New(warn.TCPOneDirection)
-	case d.Doubt == NoTimestamps && 2*c.optionsCut > c.segments:
+	case d.Doubt == NoTimestamps && 2*c.optionsCut > c.ways[in].dataPackets()+c.ways[out].dataPackets():
 		return warn.New(warn.TCPOptionsCut)
 	case d.Doubt == NoTimestamps:
 		return warn.New(warn.TCPNoTimestamps)

@@ -108,6 +108,7 @@ type duplicates struct {
 func (d *duplicates) see(times []int64, tuples []packet.Tuple, headers []packet.Header, shapes []Shape) {
 	for first := 0; first < len(times); first += groupSize {
 		end := min(first+groupSize, len(times))
+		prefetch.Slice(d.ring[d.next:min(int(d.next)+end-first, ringSize)])
 		d.hash(tuples[first:end], headers[first:end])
 		prefetch.At(d.buckets[:], d.hashes[:end-first])
 		d.remember(times[first:end], headers[first:end])
@@ -116,9 +117,7 @@ func (d *duplicates) see(times []int64, tuples []packet.Tuple, headers []packet.
 			d.hashes[i] = uint64(suspects[i].newest())
 		}
 		prefetch.At(d.ring[:], d.hashes[:len(suspects)])
-		for _, s := range suspects {
-			d.judge(s, headers[first+s.index].Cooked, &shapes[first+s.index])
-		}
+		d.judge(suspects, headers[first:end], shapes[first:end])
 		d.next += uint16(end - first)
 	}
 }
@@ -182,26 +181,23 @@ func (d *duplicates) lookUp(packets int) (suspects int) {
 	return suspects
 }
 
-// judge looks for the latest sighting of a suspect, which its own then continues.
-func (d *duplicates) judge(s suspect, cooked bool, shape *Shape) {
-	number := d.next + uint16(s.index)
-	own := &d.ring[number]
-	for ; s.matches != 0 && own.check != 0; s.matches &= s.matches - 1 {
-		before := s.newest()
-		earlier := &d.ring[before]
-		overwritten := number-before-1 >= ringSize-groupSize
-		if overwritten || earlier.check != own.check && !(cooked && earlier.translated(own)) {
-			continue
-		}
-		if earlier.age(own) <= routerWindow {
-			class := own.place % placeClasses
-			routed := earlier.direction == packet.Received && own.direction == packet.Sent
-			d.places[class].fresh--
-			if kind := d.places[class].again(earlier, own, cooked); kind != notCopy {
-				shape.setCopy(kind, class, routed)
+// judge looks for the latest sighting of each suspect, which its own then continues.
+func (d *duplicates) judge(suspects []suspect, headers []packet.Header, shapes []Shape) {
+	for i := range suspects {
+		s := &suspects[i]
+		number, cooked := d.next+uint16(s.index), headers[s.index].Cooked
+		for own := &d.ring[number]; s.matches != 0 && own.check != 0; s.matches &= s.matches - 1 {
+			earlier, overwritten := &d.ring[s.newest()], number-s.newest()-1 >= ringSize-groupSize
+			if overwritten || earlier.check != own.check && !(cooked && earlier.translated(own)) {
+				continue
 			}
+			if class := own.place % placeClasses; earlier.age(own) <= routerWindow {
+				routed := earlier.direction == packet.Received && own.direction == packet.Sent
+				d.places[class].fresh--
+				shapes[s.index].setCopy(d.places[class].again(earlier, own, cooked), class, routed)
+			}
+			break
 		}
-		return
 	}
 }
 
@@ -223,12 +219,8 @@ func (s *sighting) age(later *sighting) time.Duration {
 func (p *placeTally) again(earlier, own *sighting, cooked bool) copyKind {
 	turned := earlier.direction != own.direction
 	forwarded := earlier.ttl != own.ttl || turned && (cooked || earlier.from != own.from)
-	if !forwarded && (turned || earlier.age(own) > mirrorWindow) {
-		own.numbered = earlier.numbered
-		p.repeats++
-		return notCopy
-	}
-	if forwarded || earlier.place != own.place {
+	soon := bit(!turned) & bit(earlier.age(own) <= mirrorWindow)
+	if forwarded || earlier.place != own.place && soon == 1 {
 		*own = *earlier
 		if p.moved++; !earlier.numbered {
 			return movedCopy
@@ -236,21 +228,14 @@ func (p *placeTally) again(earlier, own *sighting, cooked bool) copyKind {
 		p.numbered++
 		return numberedCopy
 	}
+	// A stream of equal packets comes here at random, so the rest has no branch.
 	// At its limit the count steps back by two, which keeps its parity.
-	own.numbered = earlier.numbered
-	if own.count = earlier.count + 1; own.count == mostSightings+2 {
-		own.count = mostSightings
-	}
-	switch {
-	case own.numbered && own.count < mostSightings:
-		p.here, p.numbered = p.here+1, p.numbered+1
-		return numberedCopy
-	case own.count%2 == 1: // a mirror doubles honest repeats too
-		p.here++
-		return plainCopy
-	}
-	p.repeats++
-	return notCopy
+	count := (uint16(earlier.count) + 1 - 2*bit(earlier.count > mostSightings)) * soon
+	numbered := bit(earlier.numbered) & bit(count-1 < mostSightings-1)
+	copied := numbered | count%2 // a mirror doubles honest repeats too
+	own.count, own.numbered = uint8(count), earlier.numbered
+	p.here, p.numbered, p.repeats = p.here+int(copied), p.numbered+int(numbered), p.repeats+int(1-copied)
+	return plainCopy*copyKind(copied-numbered) + numberedCopy*copyKind(numbered)
 }
 
 // confirmed returns whether a kind of copy in a class of place is a duplicate.

@@ -36,7 +36,7 @@ const (
 )
 
 func (s *Shape) setCopy(kind copyKind, class uint16, routed bool) {
-	s.bits |= class<<classShift | uint16(kind)<<kindShift | bit(routed)*routedBit
+	s.bits |= (class<<classShift | uint16(kind)<<kindShift | bit(routed)*routedBit) * bit(kind != notCopy)
 }
 
 func (s *Shape) kind() copyKind { return copyKind(s.bits >> kindShift & 3) }

@@ -3,10 +3,15 @@
 // and Go takes the rest, with the same bits.
 package column
 
-import "golang.org/x/sys/cpu"
+import (
+	"bytes"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 // AVX2 reports whether assembly is used. GODEBUG=cpu.avx2=off turns it off, as tests do here.
-var AVX2 = cpu.X86.HasAVX2
+var AVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1
 
 // Fours returns how many of n values the assembly takes.
 func Fours(n int) int {
@@ -124,3 +129,11 @@ func Differences(gaps []uint32, times []int64) {
 		gaps[i] = uint32(times[i] - times[i-1])
 	}
 }
+
+// Bytes returns the values as zeros and ones, in the same memory.
+func Bytes(values []bool) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values))
+}
+
+// CountTrue returns how many of the values are true.
+func CountTrue(values []bool) int { return bytes.Count(Bytes(values), []byte{1}) }

@@ -2,8 +2,8 @@ package fifo
 
 import "github.com/traceq/traceq/internal/stats/histogram"
 
-// The assembly reads a bucket off a float's upper 32 bits.
-const bucketShift, bucketMask = histogram.Shift - 32, histogram.Mask //nolint:unused // through go_asm.h
+// bucketField tells BEXTR where a bucket lies in a float's upper 32 bits.
+const bucketField = histogram.Bits<<8 | (histogram.Shift - 32) //nolint:unused // through go_asm.h
 
 //go:noescape
 func serveAVX2(l *Links, s *Served, delays [][Lanes]float64, gaps, sizes []float64)

@@ -5,12 +5,31 @@
 // since its addresses must wait for the recursion.
 #define LAG 16
 
-// COUNT counts one lane of the row that lags the one at DI.
-#define COUNT(lane, counts) \
-	MOVL (8*lane+4-32*LAG)(DI), AX \
-	SHRL $const_bucketShift, AX \
-	ANDL $const_bucketMask, AX  \
-	INCQ (counts)(AX*8)
+// COUNT counts the row that lags the one at DI.
+#define COUNT \
+	BEXTRL R15, (4-32*LAG)(DI), AX  \
+	INCQ   (R8)(AX*8)               \
+	BEXTRL R15, (12-32*LAG)(DI), AX \
+	INCQ   (R9)(AX*8)               \
+	BEXTRL R15, (20-32*LAG)(DI), AX \
+	INCQ   (R10)(AX*8)              \
+	BEXTRL R15, (28-32*LAG)(DI), AX \
+	INCQ   (R11)(AX*8)
+
+// SERVE takes packet BX. Y0 becomes its wait, and then its delay.
+#define SERVE \
+	VBROADCASTSD (SI)(BX*8), Y7 \
+	VBROADCASTSD (DX)(BX*8), Y8 \
+	VMULPD       Y1, Y7, Y7     \
+	VSUBPD       Y7, Y0, Y0     \
+	VMAXPD       Y6, Y0, Y0     \
+	VADDPD       Y0, Y2, Y2     \
+	VADDPD       Y8, Y0, Y0     \
+	VMOVUPD      Y0, (DI)       \
+	VMINPD       Y0, Y3, Y3     \
+	VMAXPD       Y0, Y4, Y4     \
+	VMULPD       Y0, Y0, Y7     \
+	VADDPD       Y7, Y5, Y5
 
 // func serveAVX2(l *Links, s *Served, delays [][Lanes]float64, gaps, sizes []float64)
 TEXT ·serveAVX2(SB), NOSPLIT, $0-88
@@ -34,36 +53,36 @@ TEXT ·serveAVX2(SB), NOSPLIT, $0-88
 	XORQ    BX, BX
 	LEAQ    LAG(CX), R14
 
-	PCALIGN $32
-packet:
-	CMPQ         BX, CX
-	JGE          count
-	VBROADCASTSD (SI)(BX*8), Y7
-	VBROADCASTSD (DX)(BX*8), Y8
-	VMULPD       Y1, Y7, Y7
-	VSUBPD       Y7, Y0, Y0
-	VMAXPD       Y6, Y0, Y0     // wait
-	VADDPD       Y0, Y2, Y2
-	VADDPD       Y8, Y0, Y0     // delay
-	VMOVUPD      Y0, (DI)
-	VMINPD       Y0, Y3, Y3
-	VMAXPD       Y0, Y4, Y4
-	VMULPD       Y0, Y0, Y7
-	VADDPD       Y7, Y5, Y5
+	MOVL    $const_bucketField, R15
+
+edge:
+	CMPQ BX, CX
+	JGE  count
+	CMPQ BX, $LAG
+	JGE  middle
+	SERVE
 
 count:
 	CMPQ BX, $LAG
 	JLT  next
-	COUNT(0, R8)
-	COUNT(1, R9)
-	COUNT(2, R10)
-	COUNT(3, R11)
+	COUNT
+	JMP  next
+
+	PCALIGN $32
+middle:
+	SERVE
+	COUNT
+	ADDQ $32, DI
+	INCQ BX
+	CMPQ BX, CX
+	JLT  middle
+	JMP  edge
 
 next:
 	ADDQ    $32, DI
 	INCQ    BX
 	CMPQ    BX, R14
-	JLT     packet
+	JLT     edge
 	VMOVUPD Y0, Links_Work(R12)
 	VMOVUPD Y2, Served_Waits(R13)
 	VMOVUPD Y3, Served_Low(R13)

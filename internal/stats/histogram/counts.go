@@ -6,14 +6,11 @@ import "math"
 // them. Bucket b is at b mod their number, which saves that loop a step.
 type Counts [buckets]uint64
 
-// A value is counted at its bits >> Shift & Mask.
-const (
-	Shift = shift
-	Mask  = buckets - 1
-)
+// A value is counted at so many Bits of it, from Shift upwards.
+const Bits, Shift = bucketBits, shift
 
 // Add counts one value.
-func (c *Counts) Add(value float64) { c[math.Float64bits(value)>>Shift&Mask]++ }
+func (c *Counts) Add(value float64) { c[math.Float64bits(value)>>shift%buckets]++ }
 
 // Counts returns the buckets. What is counted there must then be passed to [Histogram.Join].
 func (h *Histogram) Counts() *Counts { return &h.counts }

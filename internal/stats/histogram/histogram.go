@@ -17,7 +17,8 @@ const (
 	// The buckets cover 2⁻⁴⁰ to 2⁸⁸, which holds picoseconds counted in
 	// seconds as well as petabytes counted in nanobits. The first also holds
 	// what is smaller, zero included, and the last what is larger.
-	buckets     = 128 << mantissaBits
+	bucketBits  = 7 + mantissaBits
+	buckets     = 1 << bucketBits
 	firstBucket = (1023 - 40) << mantissaBits
 	lastBucket  = firstBucket + buckets - 1
 
@@ -106,21 +107,36 @@ func (h *Histogram) correct(value float64) {
 	h.counts[bucketOf(value)%buckets]++
 }
 
-// join adds a group's moments by the rule of Chan, Golub and LeVeque. Within a
-// group the squares cancel to 16 digits, so a standard deviation below 10⁻⁷
-// of the mean is noise, unless it is exactly zero.
+// join adds a group's moments. Within a group the squares cancel to 16 digits, so
+// a standard deviation below 10⁻⁷ of the mean is noise, unless it is exactly zero.
 func (h *Histogram) join(g group, size int, value func(i int) float64) {
 	if g.strays() {
 		for i := range size {
 			h.correct(value(i))
 		}
 	}
-	n, before := float64(size), float64(h.n)
+	n := float64(size)
 	low, high := math.Float64frombits(g.low), math.Float64frombits(g.high)
 	mean, m2 := g.sum/n, max(g.squares-g.sum*g.sum/n, 0)
 	if low == high {
 		mean, m2 = low, 0
 	}
+	h.addMoments(size, low, high, mean, m2)
+}
+
+// Merge adds the values of another histogram.
+func (h *Histogram) Merge(other *Histogram) {
+	if other.flush(); other.n > 0 {
+		for b := bucketOf(other.min); b <= bucketOf(other.max); b++ {
+			h.counts[b%buckets] += other.counts[b%buckets]
+		}
+		h.addMoments(other.n, other.min, other.max, other.mean, other.m2)
+	}
+}
+
+// addMoments follows the rule of Chan, Golub and LeVeque.
+func (h *Histogram) addMoments(size int, low, high, mean, m2 float64) {
+	n, before := float64(size), float64(h.n)
 	if h.n == 0 {
 		h.min = low
 	}
