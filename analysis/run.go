@@ -94,7 +94,7 @@ func runSections(ctx context.Context, c scope) (*Result, error) {
 	add(p, wants(SectionAdvice) && rate > 0 && !opt.Buffer.Unlimited(), "replay", r.keepLink,
 		replayLink, c, ReplayOptions{Link: replay.Link{Buffer: opt.Buffer}})
 	if wants(SectionDelayCurve) {
-		p.startFirst(func() { _, _ = curve() }, "poisson", "fit") // the curve's own task reports its error
+		p.startFirst(func() { _, _ = curve() }, "fit", "timeline") // the curve's own task reports its error
 	}
 	if _, err := p.fill(r); err != nil {
 		return nil, err

@@ -75,7 +75,7 @@ type flowCensus struct {
 }
 
 // MeasureFlows counts and ranks the flows, and finds those that fill the
-// queue of a FIFO link. It walks the trace three to five times.
+// queue of a FIFO link. It walks the trace two to four times.
 func MeasureFlows(ctx context.Context, s *trace.Store, opt FlowOptions) (Flows, error) {
 	negative := !(opt.Top >= 0 && opt.Utilization >= 0 && opt.LinkRate >= 0)
 	if negative || math.IsInf(opt.Utilization+float64(opt.LinkRate), 0) {
@@ -94,10 +94,11 @@ func MeasureFlows(ctx context.Context, s *trace.Store, opt FlowOptions) (Flows, 
 	c.totals = make([]flowTotal, len(c.table.Keys))
 	queue := newFlowLink(c, opt)
 	err = s.Walk(ctx, trace.Lengths|trace.Flows, func(b trace.Batch) error {
-		if queue != nil {
+		err := c.add(b)
+		if err == nil && queue != nil {
 			queue.survey(b)
 		}
-		return c.add(b)
+		return err
 	})
 	if err != nil {
 		return Flows{}, err

@@ -80,13 +80,10 @@ func (l *flowLink) explain(ctx context.Context, top int, largest []uint32) (*Flo
 		LinkRate: l.rate, Utilization: l.utilization, PoissonWaitSeconds: l.poissonWait(),
 		Culprits: []Culprit{}, Worst: []QueuePeak{},
 	}
-	blame, err := l.blame(ctx)
-	if err != nil {
-		return nil, err
-	}
-	total := 0.0
-	for _, part := range blame {
-		total += max(part, 0)
+	blame, total := l.ledger.sums, 0.0
+	for number := range blame {
+		blame[number] -= l.steadyBytes(number, l.ledger.elapsed)
+		total += max(blame[number], 0)
 	}
 	culprits := l.ranked(top, func(number uint32) float64 { return blame[number] })
 	for _, number := range culprits {
@@ -129,51 +126,6 @@ func (l *flowLink) steadyBytes(number int, nanoseconds float64) float64 {
 	total := l.totals[number]
 	bytes := float64(total.bytes + total.packets*uint64(l.overhead))
 	return float64(bytes * (nanoseconds / float64(l.store.Last()-l.store.First()) / max(l.utilization, 1)))
-}
-
-// blame splits the backlog among the flows. A packet that arrives Δ into a
-// busy period finds Σ (A − rΔ) − (C − Σr)Δ bytes, where A is what a flow has
-// sent in the period, r its mean rate and C the link's. The last term is the
-// spare capacity, so a flow's blame is A − rΔ, summed over all packets. In
-// that sum each of its packets counts once for every later one of its period.
-func (l *flowLink) blame(ctx context.Context) ([]float64, error) {
-	blame, link := make([]float64, len(l.totals)), l.idle()
-	batch, before, start, elapsed := 0, 0, l.store.First(), 0.0
-	err := l.store.Walk(ctx, trace.Lengths|trace.Flows, func(b trace.Batch) error {
-		waits, _ := link.Serve(b.Times, b.Lengths)
-		l.blameBatch(blame, b, waits, int64(l.periodEnds[batch]-before-len(waits)))
-		var sum float64
-		start, sum = timeIntoPeriods(b.Times, waits, start)
-		batch, before, elapsed = batch+1, before+len(waits), elapsed+sum
-		return nil
-	})
-	for number := range blame {
-		blame[number] -= l.steadyBytes(number, elapsed)
-	}
-	return blame, err
-}
-
-// blameBatch goes backwards, from a last packet with so many behind it.
-// Inlined, these loops would run out of registers.
-//
-//go:noinline
-func (l *flowLink) blameBatch(blame []float64, b trace.Batch, waits []int64, behind int64) {
-	flows, lengths, overhead := b.Flows[:len(waits)], b.Lengths[:len(waits)], l.overhead
-	for i := len(waits) - 1; i >= 0; i-- {
-		blame[flows[i]] += float64((int64(lengths[i]) + overhead) * behind)
-		behind = (behind + 1) & (-waits[i] >> 63) // 0 if this packet did not wait
-	}
-}
-
-// timeIntoPeriods sums Δ, given when the period under way started.
-//
-//go:noinline
-func timeIntoPeriods(times, waits []int64, start int64) (lastStart int64, sum float64) {
-	for i, t := range times[:len(waits)] {
-		into := (t - start) & (-waits[i] >> 63)
-		start, sum = t-into, sum+float64(into)
-	}
-	return start, sum
 }
 
 // describePeak overwrites sent, which has an element for each flow.

@@ -18,13 +18,12 @@ type flowLink struct {
 	rate, utilization float64
 	overhead          int64
 
-	surveyed      *fifo.Link
-	packets       int // surveyed so far
-	squaredSizes  float64
-	period        busyPeriod   // the one under way
-	worst         []busyPeriod // highest peak first
-	periodEnds    []int        // by batch: the first later packet to find the link idle
-	batchesSolved int          // how many of periodEnds are final
+	surveyed     *fifo.Link
+	packets      int // surveyed so far
+	squaredSizes float64
+	period       busyPeriod   // the one under way
+	worst        []busyPeriod // highest peak first
+	ledger       blameLedger
 }
 
 // A busyPeriod runs from a packet that finds the link idle to the next such.
@@ -46,7 +45,7 @@ func newFlowLink(c *flowCensus, opt FlowOptions) *flowLink {
 		l.utilization = cmp.Or(opt.Utilization, defaultFlowUtilization)
 		l.rate = load / l.utilization
 	}
-	l.surveyed = l.idle()
+	l.surveyed, l.ledger = l.idle(), newBlameLedger(len(c.totals), c.store.First(), l.overhead)
 	return l
 }
 
@@ -57,15 +56,10 @@ func (l *flowLink) idle() *fifo.Link {
 // perSecond is the backlog that the link sends in a second.
 func (l *flowLink) perSecond() float64 { return l.rate / 8 * fifo.PerByte }
 
-// survey notes the worst busy periods, and where those that outlast a batch end.
+// survey notes the worst busy periods, and who is to blame for the waits.
 func (l *flowLink) survey(b trace.Batch) {
 	waits, _ := l.surveyed.Serve(b.Times, b.Lengths)
-	if idle := slices.Index(waits, 0); idle >= 0 {
-		for ; l.batchesSolved < len(l.periodEnds); l.batchesSolved++ {
-			l.periodEnds[l.batchesSolved] = l.packets + idle
-		}
-	}
-	l.periodEnds = append(l.periodEnds, l.store.Len())
+	l.ledger.add(b, waits)
 
 	// Few packets wait long enough to matter, and only they look back for the
 	// start of their period.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/traceq/traceq/internal/stats/column"
 )
@@ -28,8 +29,7 @@ type Builder struct {
 	chunks     []chunk
 	pending    Batch
 	sorter     sorter
-	scratch    []byte
-	code       segmentCode
+	packing    packing
 	latest     int64
 	outOfOrder int
 	settled    bool // the columns are final
@@ -174,16 +174,18 @@ func (w *Builder) flush() error {
 }
 
 func (w *Builder) seal(b Batch) error {
-	c, ordered := describe(b)
+	p := &w.packing
+	p.gaps = slices.Grow(p.gaps[:0], b.Len())[:b.Len()]
+	c, ordered := describe(b, p.gaps)
 	if !ordered {
 		b = w.sorter.sorted(b)
-		c, _ = describe(b)
+		c, _ = describe(b, p.gaps)
 	}
 	if c.segmentWidth != 0 {
-		w.code.encode(b.Segments, b.Flows)
-		c.wholeSegments = len(w.code.whole)
+		p.code.encode(b.Segments, b.Flows)
+		c.wholeSegments = len(p.code.whole)
 	}
-	if err := w.storage.put(&c, b, w.code, &w.scratch); err != nil {
+	if err := w.storage.put(&c, b, p); err != nil {
 		return err
 	}
 	w.chunks = append(w.chunks, c)
@@ -208,7 +210,7 @@ func (w *Builder) Finish(ctx context.Context, source Source) (*Store, error) {
 		w.Discard()
 		return nil, err
 	}
-	w.ended, w.pending, w.sorter = true, Batch{}, sorter{}
+	w.ended, w.pending, w.sorter, w.packing = true, Batch{}, sorter{}, packing{}
 	return newStore(w, source), nil
 }
 

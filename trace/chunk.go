@@ -3,6 +3,7 @@ package trace
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"slices"
 	"unsafe"
 
@@ -15,7 +16,7 @@ const chunkPackets = 1 << 14
 
 // A chunk is a run of packets in time order, packed column after column:
 // gaps, lengths, flows, marks and directions, tags, segments. Each column has the narrowest width
-// that its values allow: 8 to 10 bytes a packet on ordinary traces, and about
+// that its values allow: 6 to 10 bytes a packet on ordinary traces, and about
 // 10 more for segments unless all are zero.
 type chunk struct {
 	packets     int
@@ -57,22 +58,33 @@ func view[T uint16 | uint32 | uint64 | Segment](data []byte, n int) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(&data[0])), n)
 }
 
-// describe measures b, which is not empty. It reports false if b is not in
-// time order.
-func describe(b Batch) (c chunk, ordered bool) {
+// A packing is the memory in which one builder prepares its chunks.
+type packing struct {
+	gaps    []uint32
+	code    segmentCode
+	spilled []byte
+}
+
+// describe measures b, which is not empty, and leaves its gaps in the room given
+// if they fit there. It reports false if b is not in time order.
+func describe(b Batch, gaps []uint32) (c chunk, ordered bool) {
 	c = chunk{packets: b.Len(), first: b.Times[0], last: b.Times[b.Len()-1], gapWidth: 4}
-	if !column.ShortGaps(b.Times) {
-		if c.gapWidth = 8; !slices.IsSorted(b.Times) {
-			return c, false
+	if column.ShortGaps(b.Times) {
+		column.Differences(gaps, b.Times)
+		c.tick = commonDivisor32(gaps)
+		if _, longest := column.SumAndMax(gaps); uint64(longest) < c.tick<<16 {
+			c.gapWidth = 2 // in ticks
 		}
+	} else if c.gapWidth = 8; !slices.IsSorted(b.Times) {
+		return c, false
 	}
 	c.lengthWidth, c.bytes = measure(b.Lengths)
 	c.flowWidth, _ = measure(b.Flows)
 	if b.Marks != nil || b.Inbound != nil || b.Classes != nil {
 		c.markWidth = 1
 	}
-	if width, sum := measure(b.Tags); sum > 0 {
-		c.tagWidth = width
+	if _, largest := column.SumAndMax(b.Tags); largest > 0 {
+		c.tagWidth = 1 << bits.Len(uint(bits.Len32(largest)-1)/8)
 	}
 	if slices.ContainsFunc(b.Segments, func(s Segment) bool { return s.Flags != 0 }) {
 		c.segmentWidth = 8
@@ -92,17 +104,18 @@ func measure(values []uint32) (width int, sum uint64) {
 }
 
 // pack writes b, which describe has measured, into data.
-func (c *chunk) pack(b Batch, code segmentCode, data []byte) {
+func (c *chunk) pack(b Batch, p *packing, data []byte) {
 	at := c.layout()
-	if c.gapWidth == 4 {
-		gaps := view[uint32](data, c.packets)
-		column.Differences(gaps, b.Times)
-		c.tick = commonDivisor32(gaps)
-	} else {
-		gaps := view[uint64](data, c.packets)
-		packGaps(gaps, b.Times)
-		for _, gap := range gaps {
-			c.tick = gcd(gap, c.tick)
+	switch c.gapWidth {
+	case 2:
+		column.Divide(view[uint16](data, c.packets), p.gaps[:c.packets], uint32(c.tick))
+	case 4:
+		copy(view[uint32](data, c.packets), p.gaps)
+	default:
+		gaps, previous := view[uint64](data, c.packets), c.first
+		for i, t := range b.Times {
+			gaps[i], previous = uint64(t-previous), t
+			c.tick = gcd(gaps[i], c.tick)
 		}
 	}
 	packValues(data[at.lengths:], c.lengthWidth, b.Lengths)
@@ -116,8 +129,8 @@ func (c *chunk) pack(b Batch, code segmentCode, data []byte) {
 		packFlags(flags, b.Classes, classShift)
 	}
 	if c.segmentWidth != 0 {
-		copy(view[uint64](data[at.segments:], c.packets), code.words)
-		copy(view[Segment](data[at.whole:], c.wholeSegments), code.whole)
+		copy(view[uint64](data[at.segments:], c.packets), p.code.words)
+		copy(view[Segment](data[at.whole:], c.wholeSegments), p.code.whole)
 	}
 }
 
@@ -125,9 +138,12 @@ func (c *chunk) pack(b Batch, code segmentCode, data []byte) {
 func (c *chunk) unpack(data []byte, b *Batch) {
 	at := c.layout()
 	*b = b.Slice(0, c.packets)
-	if c.gapWidth == 4 {
+	switch c.gapWidth {
+	case 2:
+		column.AccumulateTicks(b.Times, view[uint16](data, c.packets), uint32(c.tick), c.first)
+	case 4:
 		column.Accumulate(b.Times, view[uint32](data, c.packets), c.first)
-	} else {
+	default:
 		t := c.first
 		for i, gap := range view[uint64](data, c.packets) {
 			t += int64(gap)
@@ -143,10 +159,8 @@ func (c *chunk) unpack(data []byte, b *Batch) {
 	unpackFlags(column.Bytes(b.Marks), data, at.marks, markShift, 1)
 	unpackFlags(column.Bytes(b.Inbound), data, at.marks, inboundShift, 1)
 	unpackFlags(b.Classes, data, at.marks, classShift, MaxClasses)
-	if b.Tags != nil && c.tagWidth != 0 {
+	if b.Tags != nil {
 		unpackValues(b.Tags, data[at.tags:], c.tagWidth)
-	} else {
-		clear(b.Tags)
 	}
 	if b.Segments != nil && c.segmentWidth != 0 {
 		c.unpackSegments(b.Segments, data)
@@ -186,17 +200,12 @@ func (c *chunk) needed(columns Columns) int {
 	return at.lengths
 }
 
-func packGaps(gaps []uint64, times []int64) {
-	gaps = gaps[:len(times)]
-	previous := times[0]
-	for i, t := range times {
-		gaps[i] = uint64(t - previous)
-		previous = t
-	}
-}
-
 func packValues(data []byte, width int, values []uint32) {
 	switch width {
+	case 1:
+		for i, v := range values {
+			data[i] = uint8(v)
+		}
 	case 2:
 		column.Narrow(view[uint16](data, len(values)), values)
 	case 4:
@@ -205,11 +214,18 @@ func packValues(data []byte, width int, values []uint32) {
 }
 
 func unpackValues(values []uint32, data []byte, width int) {
-	if width == 4 {
+	switch width {
+	case 0:
+		clear(values)
+	case 1:
+		for i, v := range data[:len(values)] {
+			values[i] = uint32(v)
+		}
+	case 2:
+		column.Widen(values, view[uint16](data, len(values)))
+	default:
 		copy(values, view[uint32](data, len(values)))
-		return
 	}
-	column.Widen(values, view[uint16](data, len(values)))
 }
 
 // The marks, directions and classes share one byte a packet, from these bits on.

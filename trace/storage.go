@@ -29,8 +29,8 @@ type storage struct {
 }
 
 // put packs b, which c describes, and records in c where it went. A chunk
-// that spills is packed in *scratch, so that several builders can put at once.
-func (s *storage) put(c *chunk, b Batch, code segmentCode, scratch *[]byte) error {
+// that spills is packed in p, so that several builders can put at once.
+func (s *storage) put(c *chunk, b Batch, p *packing) error {
 	size := c.layout().end
 	fits, err := s.reserve(c, int64(size))
 	if err != nil {
@@ -38,11 +38,11 @@ func (s *storage) put(c *chunk, b Batch, code segmentCode, scratch *[]byte) erro
 	}
 	if fits {
 		c.data = make([]byte, size)
-		c.pack(b, code, c.data)
+		c.pack(b, p, c.data)
 		return nil
 	}
-	data := roomIn(scratch, size)
-	c.pack(b, code, data)
+	data := roomIn(&p.spilled, size)
+	c.pack(b, p, data)
 	if _, err := s.file.WriteAt(data, c.offset); err != nil {
 		return s.spillError(err)
 	}

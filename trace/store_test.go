@@ -102,6 +102,29 @@ func checkViews(t *testing.T, rng *rand.Rand, s *Store, want Batch) {
 	}
 }
 
+func TestEveryWidthComesBackWhole(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for _, tick := range []int64{0, 1, 7, 1000, 65_537, 1e6, 1<<32 - 1} {
+		for _, longest := range []int64{1, 255, 256, 65_535, 65_536, 1 << 31} {
+			n, now := 2+rng.IntN(70), int64(-5e9)
+			b := NewBatch(Marks|Directions|Classes|Tags, n)
+			for i := range n {
+				value := longest
+				if i != 1 {
+					value = rng.Int64N(min(longest, 1<<20))
+				}
+				now += tick * min(value, 1<<24)
+				b.Times, b.Tags = append(b.Times, now), append(b.Tags, uint32(value))
+				b.Marks, b.Inbound = append(b.Marks, rng.IntN(2) == 0), append(b.Inbound, rng.IntN(2) == 0)
+				b.Classes = append(b.Classes, uint8(rng.IntN(MaxClasses+1)))
+			}
+			if got := must(must(FromBatch(b)).Collect(t.Context(), ^Times)); !reflect.DeepEqual(got, b) {
+				t.Fatalf("tick %d: got %v, want %v", tick, got, b)
+			}
+		}
+	}
+}
+
 func TestTick(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for _, tick := range []int64{1, 3, 4000, 10e6, 7e9} {

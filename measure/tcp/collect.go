@@ -82,6 +82,7 @@ type collector struct {
 	sided        bool // packets have directions; else each counts for both
 	unlistedFlow uint32
 
+	shares    int // how many followers there are to be
 	followers []*follower
 	samples   []sample // of both directions, until they are gathered
 
@@ -101,6 +102,9 @@ func newCollector(s *trace.Store) *collector {
 		first: s.First(), duration: s.Last() - s.First(), tick: s.Tick(), timer: new(transferTimer),
 		skip: s.Len() / maxSamples * runLength, hasHeaders: flows != nil, sided: s.Has(trace.Directions),
 	}
+	if c.shares = 1; c.skip > 0 {
+		c.shares = mostFollowers
+	}
 	if flows != nil && flows.Overflow != nil {
 		c.unlistedFlow = flows.Overflow.Unlisted
 	}
@@ -112,11 +116,7 @@ func newCollector(s *trace.Store) *collector {
 }
 
 func (c *collector) collect(ctx context.Context, s *trace.Store) error {
-	followers := 1
-	if c.skip > 0 {
-		followers = mostFollowers
-	}
-	trackers, trackerOf := connection.NewTrackers(s.Source().Flows, followers)
+	trackers, trackerOf := connection.NewTrackers(s.Source().Flows, c.shares)
 	if len(trackers[0].Legs) == 0 {
 		return s.Walk(ctx, trace.Lengths|trace.Directions, c.addLoad)
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/traceq/traceq/internal/stats"
+	"github.com/traceq/traceq/internal/stats/histogram"
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/trace"
 )
@@ -264,6 +265,29 @@ func TestALongTraceIsSampled(t *testing.T) {
 		n.checkDelay(t, &r.In, 1.2)
 		within(t, "link rate", r.In.InferredLinkRateBPS, n.rate, 1.05)
 	}
+}
+
+func TestSeveralFollowersFindWhatOneDoes(t *testing.T) {
+	n := usualNetwork()
+	s := n.run(t, 72)
+	var found [2]Direction
+	var transfers [2]histogram.Distribution
+	for i, shares := range []int{1, mostFollowers} {
+		c := newCollector(s)
+		c.shares = shares
+		if err := c.collect(t.Context(), s); err != nil {
+			t.Fatal(err)
+		}
+		found[i], transfers[i] = c.direction(in, calibrate(c), 0), c.timer.transfers.Distribution(1e9)
+	}
+	one, several := found[0], found[1]
+	if one.LostPackets == 0 || several.LostPackets != one.LostPackets || several.Samples != one.Samples ||
+		Join(several.Bins).DataPackets != one.DataPackets || transfers[1].Count() != transfers[0].Count() {
+		t.Errorf("several followers found %+v, and one %+v", Join(several.Bins), Join(one.Bins))
+	}
+	within(t, "mean delay", several.MeanDelaySeconds, one.MeanDelaySeconds, 1.0001)
+	within(t, "link rate", several.InferredLinkRateBPS, one.InferredLinkRateBPS, 1.0001)
+	within(t, "mean transfer", transfers[1].Mean(), transfers[0].Mean(), 1.0001)
 }
 
 func TestRandomHeadersGiveNoNegativeDelay(t *testing.T) {

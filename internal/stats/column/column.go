@@ -69,6 +69,27 @@ func Accumulate(times []int64, gaps []uint32, start int64) {
 	}
 }
 
+// AccumulateTicks is [Accumulate] for gaps that count ticks.
+func AccumulateTicks(times []int64, gaps []uint16, tick uint32, start int64) {
+	times, n := times[:len(gaps)], Fours(len(gaps))&^7
+	if n > 0 {
+		accumulateTicksAVX2(times, gaps[:n], uint64(tick), start)
+		start = times[n-1]
+	}
+	for i := n; i < len(gaps); i++ {
+		start += int64(gaps[i]) * int64(tick)
+		times[i] = start
+	}
+}
+
+// Divide sets the quotients of values that are multiples of the divisor, by less than 2¹⁶.
+func Divide(quotients []uint16, values []uint32, divisor uint32) {
+	quotients, reciprocal := quotients[:len(values)], 1<<48/uint64(divisor)+1
+	for i, v := range values {
+		quotients[i] = uint16(uint64(v) * reciprocal >> 48)
+	}
+}
+
 // Widen copies narrow to wide.
 func Widen(wide []uint32, narrow []uint16) {
 	wide, n := wide[:len(narrow)], Fours(len(narrow))&^15

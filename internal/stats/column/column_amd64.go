@@ -1,7 +1,7 @@
 package column
 
-// Each takes a positive multiple of four values, maxAVX2 and differencesAVX2 of eight,
-// widenAVX2 and narrowAVX2 of sixteen. For that many gaps there is one time more.
+// Each takes a positive multiple of four values, accumulateTicksAVX2, maxAVX2 and differencesAVX2
+// of eight, widenAVX2 and narrowAVX2 of sixteen. For that many gaps there is one time more.
 
 //go:noescape
 func gapsAVX2(gaps []float64, times []int64, previous int64, scale float64)
@@ -14,6 +14,9 @@ func sumAndMaxAVX2(values []uint32) (sum uint64, largest uint32)
 
 //go:noescape
 func accumulateAVX2(times []int64, gaps []uint32, start int64)
+
+//go:noescape
+func accumulateTicksAVX2(times []int64, gaps []uint16, tick uint64, start int64)
 
 //go:noescape
 func widenAVX2(wide []uint32, narrow []uint16)

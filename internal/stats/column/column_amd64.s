@@ -124,6 +124,42 @@ four:
 	VZEROUPPER
 	RET
 
+// func accumulateTicksAVX2(times []int64, gaps []uint16, tick uint64, start int64)
+TEXT ·accumulateTicksAVX2(SB), NOSPLIT, $0-64
+	MOVQ         times_base+0(FP), DI
+	MOVQ         gaps_base+24(FP), SI
+	MOVQ         gaps_len+32(FP), CX
+	VPBROADCASTQ tick+48(FP), Y5
+	VPBROADCASTQ start+56(FP), Y0
+	XORQ         BX, BX
+
+eight:
+	PREFETCHT0   AHEAD(SI)(BX*2)
+	VPMOVZXWD    (SI)(BX*2), Y1
+	VPSLLQ       $32, Y1, Y2
+	VPADDD       Y2, Y1, Y1
+	VPSHUFD      $0x55, Y1, Y2
+	VPSLLDQ      $8, Y2, Y2
+	VPADDD       Y2, Y1, Y1        // each half has its own sums
+	VEXTRACTI128 $1, Y1, X2
+	VPSHUFD      $0xff, X1, X3
+	VPADDD       X3, X2, X2
+	VPMOVZXDQ    X1, Y1
+	VPMOVZXDQ    X2, Y2
+	VPMULUDQ     Y5, Y1, Y1
+	VPMULUDQ     Y5, Y2, Y2
+	VPERMQ       $0xff, Y2, Y3
+	VPADDQ       Y0, Y1, Y1
+	VPADDQ       Y0, Y2, Y2
+	VPADDQ       Y3, Y0, Y0
+	VMOVDQU      Y1, (DI)(BX*8)
+	VMOVDQU      Y2, 32(DI)(BX*8)
+	ADDQ         $8, BX
+	CMPQ         BX, CX
+	JLT          eight
+	VZEROUPPER
+	RET
+
 // func widenAVX2(wide []uint32, narrow []uint16)
 TEXT ·widenAVX2(SB), NOSPLIT, $0-48
 	MOVQ wide_base+0(FP), DI

@@ -91,6 +91,12 @@ func TestPackingUndoesUnpacking(t *testing.T) {
 		if !ShortGaps(times) || !slices.Equal(gapsAgain, gaps) || !slices.Equal(narrowAgain, narrow) {
 			t.Fatalf("got %v and %v, want %v and %v", gapsAgain, narrowAgain, gaps, narrow)
 		}
+		tick := 1 + random.Uint32N(1<<(n%17))
+		AccumulateTicks(times, narrow, tick, -1<<33)
+		Differences(gapsAgain, times)
+		if Divide(narrowAgain, gapsAgain, tick); times[0] != -1<<33 || !slices.Equal(narrowAgain, narrow) {
+			t.Fatalf("in ticks of %d, got %v, want %v", tick, narrowAgain, narrow)
+		}
 		for i := 1; i < n; i++ {
 			for _, step := range [][2]int64{{0, -1}, {0, 1 << 32}, {math.MaxInt64, math.MinInt64}} {
 				if times := append(slices.Repeat(step[:1], i), slices.Repeat(step[1:], n-i)...); ShortGaps(times) {

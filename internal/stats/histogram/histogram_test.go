@@ -84,6 +84,22 @@ func TestCountingOutsideEqualsAdding(t *testing.T) {
 	}
 }
 
+func TestMergingEqualsAdding(t *testing.T) {
+	var all, first, second, empty Histogram
+	for i := range 1000 {
+		value := float64(i * i % 977)
+		all.Add(value)
+		[]*Histogram{&first, &second}[i/700].Add(value)
+	}
+	first.Merge(&empty)
+	first.Merge(&second)
+	got, want := first.Distribution(1), all.Distribution(1)
+	if !slices.Equal(got.counts, want.counts) || got.n != want.n || got.min != want.min || got.max != want.max ||
+		math.Abs(got.Mean()-want.Mean()) > 1e-9 || math.Abs(got.Std()-want.Std()) > 1e-9 {
+		t.Errorf("mean %v ± %v of %d, want %v ± %v", got.Mean(), got.Std(), got.Count(), want.Mean(), want.Std())
+	}
+}
+
 func TestReleaseLeavesNothingBehind(t *testing.T) {
 	h := New()
 	h.AddAll([]float64{0, 1e-20, 3, 1e30})
