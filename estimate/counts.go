@@ -40,10 +40,10 @@ func CountPerBin(ctx context.Context, s *trace.Store, width time.Duration) (Coun
 	if bins > maxBins {
 		return Counts{}, fmt.Errorf("bins of %v cut this trace into %d, above the limit of %d", width, bins, maxBins)
 	}
-	packets := make([]float64, bins+1)
+	packets := column.Zeros[float64](int(bins + 1))
 	var bytes []float64
 	if s.Has(trace.Lengths) {
-		bytes = make([]float64, bins+1)
+		bytes = column.Zeros[float64](len(packets))
 	}
 	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
 		stats.EachBin(b.Times, s.First(), int64(width), func(bin int64, from, to int) {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/traceq/traceq/internal/split"
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/trace"
 )
@@ -91,7 +92,7 @@ func MeasureFlows(ctx context.Context, s *trace.Store, opt FlowOptions) (Flows, 
 		return Flows{}, err
 	}
 	c := &flowCensus{store: s, table: s.Source().Flows}
-	c.totals = make([]flowTotal, len(c.table.Keys))
+	c.totals = column.Zeros[flowTotal](len(c.table.Keys))
 	queue := newFlowLink(c, opt)
 	err = s.Walk(ctx, trace.Lengths|trace.Flows, func(b trace.Batch) error {
 		err := c.add(b)

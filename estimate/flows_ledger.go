@@ -3,6 +3,7 @@ package estimate
 import (
 	"slices"
 
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -23,7 +24,9 @@ type blameLedger struct {
 }
 
 func newBlameLedger(flows int, start, overhead int64) blameLedger {
-	return blameLedger{sums: make([]float64, flows), sent: make([]int64, flows), start: start, overhead: overhead}
+	return blameLedger{
+		sums: column.Zeros[float64](flows), sent: column.Zeros[int64](flows), start: start, overhead: overhead,
+	}
 }
 
 func (l *blameLedger) add(b trace.Batch, waits []int64) {

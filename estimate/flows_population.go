@@ -51,17 +51,19 @@ type conversation struct {
 }
 
 func (c *flowCensus) population() (p FlowPopulation) {
+	room := min(len(c.totals), c.store.Len())
+	p = FlowPopulation{make([]float64, 0, room), make([]float64, 0, room), make([]int64, 0, room), make([]int64, 0, room)}
 	// Keys are told apart by a 64-bit hash, in a ninth of their own room.
-	seed, conversations := maphash.MakeSeed(), make(map[uint64]conversation, min(len(c.totals)/2, c.store.Len()))
+	seed, conversations := maphash.MakeSeed(), make(map[uint64]conversation, room/2)
 	for number, total := range c.totals {
 		if o := c.table.Overflow; number == notIPFlow || total.packets == 0 || o != nil && !o.Sampled[number] {
 			continue
 		}
 		p.Bytes = append(p.Bytes, float64(total.bytes))
 		p.Seconds = append(p.Seconds, float64(total.last-total.first)/1e9)
-		key, way := eitherDirection(c.table.Keys[number]), uint8(1)
-		if key != c.table.Keys[number] {
-			way = 2
+		key, way := c.table.Keys[number], uint8(1)
+		if key.Source.Compare(key.Destination) > 0 {
+			key.Source, key.Destination, way = key.Destination, key.Source, 2
 		}
 		// A key's later connections come in order, and join only a conversation that is still under way.
 		hash := maphash.Comparable(seed, key)
@@ -76,13 +78,6 @@ func (c *flowCensus) population() (p FlowPopulation) {
 		conversations[hash] = latest
 	}
 	return p
-}
-
-func eitherDirection(key trace.FlowKey) trace.FlowKey {
-	if key.Source.Compare(key.Destination) > 0 {
-		key.Source, key.Destination = key.Destination, key.Source
-	}
-	return key
 }
 
 // Active returns how many conversations are under way, from their first

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -45,8 +46,13 @@ func sampleDetail(ctx context.Context, s *trace.Store, bitRate float64, bursts [
 	}
 	err := s.Walk(ctx, trace.Lengths, func(b trace.Batch) error {
 		_, backlogs := link.Serve(b.Times, b.Lengths)
-		for i, backlog := range backlogs {
-			t := b.Times[i]
+		for i := 0; i < len(backlogs); i++ {
+			if n := min(next-packet, len(backlogs)-1-i); n > 0 && b.Times[i+n-1]-previous <= silence { // none is sampled
+				sum, _ := column.SumAndMax(b.Lengths[i : i+n])
+				bytes, longest = bytes+sum, max(longest, column.Max(backlogs[i:i+n]))
+				previous, sampled, packet, i = b.Times[i+n-1], false, packet+n, i+n
+			}
+			t, backlog := b.Times[i], backlogs[i]
 			afterSilence := t-previous > silence
 			if afterSilence && !sampled {
 				sample(previous)

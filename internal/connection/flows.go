@@ -3,6 +3,7 @@ package connection
 import (
 	"github.com/google/gopacket/layers"
 
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -24,7 +25,7 @@ func pairFlows(keys []trace.FlowKey) (flows []flow, legs int) {
 		ports [2]uint16
 	}
 	firstLegs, unanswered := map[hosts]uint32{}, map[sockets]uint32{}
-	flows = make([]flow, len(keys))
+	flows = column.Zeros[flow](len(keys))
 	for number, key := range keys {
 		if layers.IPProtocol(key.Protocol) != layers.IPProtocolTCP {
 			continue

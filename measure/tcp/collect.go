@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/traceq/traceq/internal/connection"
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -110,7 +111,7 @@ func newCollector(s *trace.Store) *collector {
 	}
 	c.binWidth = binWidth(c.duration)
 	for d := range c.ways {
-		c.ways[d].bins = make([]Bin, c.duration/c.binWidth+1)
+		c.ways[d].bins = column.Zeros[Bin](int(c.duration/c.binWidth + 1))
 	}
 	return c
 }

@@ -145,9 +145,16 @@ func (u *bundle) serve(ctx context.Context, k *block, past *history) error {
 			l.worst = worst{largest, k.Times[at] - past.store.First()}
 		}
 	}
+	var held [lanesAtOnce]float64
 	for i := range u.used {
 		record, peak := &u.lanes[i].backlog, served.High[i]
-		if served.Waits[i] > 0 && peak > record.threshold(k.longest) {
+		if served.Waits[i] == 0 || peak <= record.threshold(k.longest) {
+			continue
+		}
+		if held[i] == 0 {
+			held = fifo.MostHeld(delays, k.sizes[:], nanobits(uint64(k.longest)))
+		}
+		if held[i] > nanobits(record.largest)+nanobits(1)/2 { // a record is a byte more
 			if err := record.update(ctx, past, k, i, peak); err != nil {
 				return err
 			}

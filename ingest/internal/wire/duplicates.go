@@ -16,9 +16,9 @@ const (
 	routerWindow = 2 * time.Second
 
 	// Packets are numbered modulo 2¹⁶, and looked up a group at a time. So
-	// nearly the last 65,536 are remembered, in 1.5 MiB.
+	// nearly the last 65,536 are remembered, in 1.25 MiB.
 	ringSize, groupSize = 1 << 16, 256
-	buckets             = 1 << 15
+	buckets             = 1 << 14
 
 	// timeShift counts the times of sightings in about microseconds.
 	timeShift = 10

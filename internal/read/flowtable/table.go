@@ -7,6 +7,7 @@ import (
 
 	"github.com/traceq/traceq/internal/prefetch"
 	"github.com/traceq/traceq/internal/read/packet"
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -112,7 +113,7 @@ func (t *Table) admit(tuple *packet.Tuple, length uint32) uint32 {
 	number := t.reserve()
 	*t.tuple(number) = *tuple
 	if 5*int(number) > 2*len(t.slots) { // at most 40% full, since a long probe costs a wrong branch
-		t.slots = make([]uint64, 2*len(t.slots))
+		t.slots = column.Zeros[uint64](2 * len(t.slots))
 		for earlier := uint32(1); earlier < number; earlier++ {
 			if t.tuple(earlier).Rest != 0 { // the unlisted flows have no tuple
 				t.place(earlier)

@@ -158,3 +158,11 @@ func Bytes(values []bool) []byte {
 
 // CountTrue returns how many of the values are true.
 func CountTrue(values []bool) int { return bytes.Count(Bytes(values), []byte{1}) }
+
+// Zeros is make, for a large table that is read before it is written. A fresh page
+// that is read first faults twice, and interrupts the other cores.
+func Zeros[T any](n int) []T {
+	table := make([]T, n)
+	clear(table)
+	return table
+}

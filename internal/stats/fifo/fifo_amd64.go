@@ -9,6 +9,9 @@ const bucketField = histogram.Bits<<8 | (histogram.Shift - 32) //nolint:unused /
 func serveAVX2(l *Links, s *Served, delays [][Lanes]float64, gaps, sizes []float64)
 
 //go:noescape
+func mostHeldAVX2(most *[Lanes]float64, delays [][Lanes]float64, sizes []float64, longest, busy float64)
+
+//go:noescape
 func queueAVX2(q *Queue, work, gaps []float64)
 
 //go:noescape

@@ -91,6 +91,34 @@ next:
 	VZEROUPPER
 	RET
 
+// func mostHeldAVX2(most *[Lanes]float64, delays [][Lanes]float64, sizes []float64, longest, busy float64)
+TEXT ·mostHeldAVX2(SB), NOSPLIT, $0-72
+	MOVQ         delays_base+8(FP), DI
+	MOVQ         sizes_base+32(FP), SI
+	MOVQ         sizes_len+40(FP), CX
+	VBROADCASTSD longest+56(FP), Y5
+	VBROADCASTSD busy+64(FP), Y1
+	VXORPD       Y0, Y0, Y0
+	XORQ         BX, BX
+
+packet:
+	VBROADCASTSD (SI)(BX*8), Y2
+	VCMPPD       $1, (DI), Y2, Y3 // it waited
+	VANDPD       Y3, Y1, Y1
+	VADDPD       Y2, Y1, Y1
+	VADDPD       (DI), Y5, Y4
+	VMINPD       Y1, Y4, Y4
+	VANDPD       Y3, Y4, Y4
+	VMAXPD       Y4, Y0, Y0
+	ADDQ         $32, DI
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          packet
+	MOVQ         most+0(FP), AX
+	VMOVUPD      Y0, (AX)
+	VZEROUPPER
+	RET
+
 // The next two are scalar. Go's max of floats minds NaN and −0, and takes five
 // dependent instructions for this one.
 

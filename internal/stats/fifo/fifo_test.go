@@ -101,7 +101,7 @@ func TestAssemblyEqualsGo(t *testing.T) {
 			marks[i] = uint8(lengths[i])
 		}
 		subsets.Serve(rows, sent, brought, marks)
-		return []any{queue, blocks, served, links, delays, waits, after, sent, subsets, rows}
+		return []any{queue, blocks, served, links, delays, waits, after, sent, subsets, rows, MostHeld(delays, work, 3*unit)}
 	}
 	for _, n := range []int{0, 1, 5, 1001} {
 		for _, unit := range []float64{1e-20, 0.1, 1e30 / 3} {

@@ -65,6 +65,27 @@ func (l *Links) serve(s *Served, delays [][Lanes]float64, gaps, sizes []float64)
 	}
 }
 
+// MostHeld returns a bound on what each link held when one of these packets had
+// to wait: no more than its delay and the longest packet, nor than its busy period.
+func MostHeld(delays [][Lanes]float64, sizes []float64, longest float64) (most [Lanes]float64) {
+	unknown := math.Inf(1) // is the busy period that began earlier
+	if sizes = sizes[:len(delays)]; column.AVX2 && len(sizes) > 0 {
+		mostHeldAVX2(&most, delays, sizes, longest, unknown)
+		return most
+	}
+	for lane := range most {
+		busy := unknown
+		for i, size := range sizes {
+			if busy += size; delays[i][lane] > size {
+				most[lane] = max(most[lane], min(busy, delays[i][lane]+longest))
+			} else {
+				busy = size
+			}
+		}
+	}
+	return most
+}
+
 // Drain returns the work that is left after a gap. Go compiles the min of
 // floats, unlike their max, to three instructions and no branch.
 func Drain(work, gap, rate float64) float64 { return work - min(work, float64(gap*rate)) }

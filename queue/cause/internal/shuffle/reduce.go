@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"github.com/traceq/traceq/internal/stats"
 	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/internal/stats/fifo"
 	"github.com/traceq/traceq/trace"
@@ -46,8 +47,8 @@ func reduce(
 		r.group *= 10
 		r.stretch = 3 * r.group
 	}
-	sampled := chooseStretches(n/r.stretch, limit/r.stretch, random)
-	r.sample = newSequence(len(sampled) * r.stretch)
+	sampled := stats.NewStrata(n/r.stretch, max(limit/r.stretch, 1), random)
+	r.sample = newSequence(sampled.Size * r.stretch)
 	if r.group > 1 {
 		r.groups, r.silences = newSequence(n/r.group+1), make([]float32, 0, n/r.group+1)
 	}
@@ -61,10 +62,10 @@ func reduce(
 			if r.group > 1 {
 				step = min(step, r.group-done%r.group)
 			}
-			if len(sampled) > 0 && done/r.stretch > sampled[0] {
-				sampled = sampled[1:]
+			if done/r.stretch > sampled.Next {
+				sampled.Advance()
 			}
-			if len(sampled) > 0 && done/r.stretch == sampled[0] {
+			if done/r.stretch == sampled.Next {
 				r.sample.add(work[:step], gaps[:step])
 			}
 			t.add(work[:step], gaps[:step], silence/utilization)
@@ -106,16 +107,6 @@ func (q *sequence) add(work, gaps []float64) {
 	for i := range work {
 		q.work, q.gaps = append(q.work, float32(work[i])), append(q.gaps, float32(gaps[i]))
 	}
-}
-
-// chooseStretches picks one stretch from each equal part of the trace.
-func chooseStretches(stretches, most int, random *rand.Rand) []int {
-	chosen := make([]int, max(min(stretches, most), 1))
-	for i := range chosen {
-		from, to := i*stretches/len(chosen), (i+1)*stretches/len(chosen)
-		chosen[i] = from + random.IntN(to-from)
-	}
-	return chosen
 }
 
 // walkPackets gives each packet's service time and the gap after it, in mean
