@@ -34,6 +34,6 @@ func (g *glance) add(next packets, e *examiner) {
 	g.next.readTuples(&g.tuples)
 	e.examine(&g.next)
 	e.label(&g.next)
-	extend(&g.tagged, g.next.Batch, 0, next.Len())
+	g.tagged.Extend(&g.next.Batch, 0, next.Len())
 	g.ended = g.tagged.Len() == glancePackets
 }

@@ -125,7 +125,7 @@ func (p *packer) flush() error {
 func (p *packer) fill(b trace.Batch, full []trace.Batch) []trace.Batch {
 	for first := 0; first < b.Len(); {
 		end := min(b.Len(), first+handOverPackets-p.filling.Len())
-		extend(&p.filling, b, first, end)
+		p.filling.Extend(&b, first, end)
 		if first = end; p.filling.Len() == handOverPackets {
 			full = append(full, p.filling)
 			select {

@@ -90,25 +90,7 @@ func (p *parcel) numberFlows(table *flowtable.Table) {
 
 // hold appends a copy of an examined parcel.
 func (p *parcel) hold(from *parcel) {
-	extend(&p.Batch, from.Batch, 0, from.Len())
+	p.Extend(&from.Batch, 0, from.Len())
 	p.tuples, p.headers = append(p.tuples, from.tuples...), append(p.headers, from.headers...)
 	p.shapes = append(p.shapes, from.shapes...)
-}
-
-// extend appends packets from first up to end, in the columns that both batches fill.
-func extend(to *trace.Batch, from trace.Batch, first, end int) {
-	to.Times = append(to.Times, from.Times[first:end]...)
-	extendColumn(&to.Lengths, from.Lengths, first, end)
-	extendColumn(&to.Flows, from.Flows, first, end)
-	extendColumn(&to.Marks, from.Marks, first, end)
-	extendColumn(&to.Segments, from.Segments, first, end)
-	extendColumn(&to.Inbound, from.Inbound, first, end)
-	extendColumn(&to.Classes, from.Classes, first, end)
-	extendColumn(&to.Tags, from.Tags, first, end)
-}
-
-func extendColumn[T any](to *[]T, from []T, first, end int) {
-	if *to != nil && len(from) > 0 {
-		*to = append(*to, from[first:end]...)
-	}
 }

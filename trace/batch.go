@@ -44,137 +44,92 @@ type Batch struct {
 // NewBatch returns an empty batch with the given columns and room for
 // capacity packets.
 func NewBatch(columns Columns, capacity int) Batch {
-	b := Batch{Times: make([]int64, 0, capacity)}
-	if columns&Lengths != 0 {
-		b.Lengths = make([]uint32, 0, capacity)
+	return Batch{
+		Times: make([]int64, 0, capacity), Lengths: newColumn[uint32](columns&Lengths, capacity),
+		Flows: newColumn[uint32](columns&Flows, capacity), Marks: newColumn[bool](columns&Marks, capacity),
+		Segments: newColumn[Segment](columns&Segments, capacity), Tags: newColumn[uint32](columns&Tags, capacity),
+		Inbound: newColumn[bool](columns&Directions, capacity), Classes: newColumn[uint8](columns&Classes, capacity),
 	}
-	if columns&Flows != 0 {
-		b.Flows = make([]uint32, 0, capacity)
+}
+
+func newColumn[T any](wanted Columns, capacity int) []T {
+	if wanted == 0 {
+		return nil
 	}
-	if columns&Marks != 0 {
-		b.Marks = make([]bool, 0, capacity)
-	}
-	if columns&Segments != 0 {
-		b.Segments = make([]Segment, 0, capacity)
-	}
-	if columns&Directions != 0 {
-		b.Inbound = make([]bool, 0, capacity)
-	}
-	if columns&Classes != 0 {
-		b.Classes = make([]uint8, 0, capacity)
-	}
-	if columns&Tags != 0 {
-		b.Tags = make([]uint32, 0, capacity)
-	}
-	return b
+	return make([]T, 0, capacity)
 }
 
 // Len returns the number of packets.
 func (b Batch) Len() int { return len(b.Times) }
 
 // Columns returns the columns that b has.
-func (b Batch) Columns() Columns {
-	var c Columns
-	if b.Lengths != nil {
-		c |= Lengths
+func (b Batch) Columns() Columns { return b.columnsOf(0) }
+
+// columnsOf returns the columns that b has with at least so many packets.
+func (b Batch) columnsOf(n int) Columns {
+	return has(b.Lengths, n, Lengths) | has(b.Flows, n, Flows) | has(b.Marks, n, Marks) | has(b.Tags, n, Tags) |
+		has(b.Segments, n, Segments) | has(b.Inbound, n, Directions) | has(b.Classes, n, Classes)
+}
+
+func has[T any](column []T, n int, name Columns) Columns {
+	if column == nil || len(column) < n {
+		return 0
 	}
-	if b.Flows != nil {
-		c |= Flows
+	return name
+}
+
+// holds reports whether b has the given columns, each as long as Times.
+func (b Batch) holds(columns Columns) bool {
+	return columns&b.columnsOf(b.Len()+1) == 0 && (b.Len() == 0 || columns&^b.columnsOf(b.Len()) == 0)
+}
+
+// only returns b without its other columns.
+func (b Batch) only(columns Columns) Batch {
+	return Batch{
+		b.Times, keep(b.Lengths, columns&Lengths), keep(b.Flows, columns&Flows), keep(b.Marks, columns&Marks),
+		keep(b.Segments, columns&Segments), keep(b.Inbound, columns&Directions), keep(b.Classes, columns&Classes),
+		keep(b.Tags, columns&Tags),
 	}
-	if b.Marks != nil {
-		c |= Marks
+}
+
+func keep[T any](column []T, wanted Columns) []T {
+	if wanted == 0 {
+		return nil
 	}
-	if b.Segments != nil {
-		c |= Segments
-	}
-	if b.Inbound != nil {
-		c |= Directions
-	}
-	if b.Classes != nil {
-		c |= Classes
-	}
-	if b.Tags != nil {
-		c |= Tags
-	}
-	return c
+	return column
 }
 
 // Slice returns packets from up to but not including to, sharing b's memory.
 func (b Batch) Slice(from, to int) Batch {
-	b.Times = b.Times[from:to]
-	if b.Lengths != nil {
-		b.Lengths = b.Lengths[from:to]
-	}
-	if b.Flows != nil {
-		b.Flows = b.Flows[from:to]
-	}
-	if b.Marks != nil {
-		b.Marks = b.Marks[from:to]
-	}
-	if b.Segments != nil {
-		b.Segments = b.Segments[from:to]
-	}
-	if b.Inbound != nil {
-		b.Inbound = b.Inbound[from:to]
-	}
-	if b.Classes != nil {
-		b.Classes = b.Classes[from:to]
-	}
-	if b.Tags != nil {
-		b.Tags = b.Tags[from:to]
-	}
-	return b
-}
-
-// extend appends more's packets to the columns that b has.
-func (b *Batch) extend(more Batch) {
-	b.Times = append(b.Times, more.Times...)
-	if b.Lengths != nil {
-		b.Lengths = append(b.Lengths, more.Lengths...)
-	}
-	if b.Flows != nil {
-		b.Flows = append(b.Flows, more.Flows...)
-	}
-	if b.Marks != nil {
-		b.Marks = append(b.Marks, more.Marks...)
-	}
-	if b.Segments != nil {
-		b.Segments = append(b.Segments, more.Segments...)
-	}
-	if b.Inbound != nil {
-		b.Inbound = append(b.Inbound, more.Inbound...)
-	}
-	if b.Classes != nil {
-		b.Classes = append(b.Classes, more.Classes...)
-	}
-	if b.Tags != nil {
-		b.Tags = append(b.Tags, more.Tags...)
+	return Batch{
+		b.Times[from:to], slice(b.Lengths, from, to), slice(b.Flows, from, to), slice(b.Marks, from, to),
+		slice(b.Segments, from, to), slice(b.Inbound, from, to), slice(b.Classes, from, to), slice(b.Tags, from, to),
 	}
 }
 
-// push appends packet i of source to the columns that b has.
-func (b *Batch) push(source *Batch, i int) {
-	b.Times = append(b.Times, source.Times[i])
-	if b.Lengths != nil {
-		b.Lengths = append(b.Lengths, source.Lengths[i])
+func slice[T any](column []T, from, to int) []T {
+	if column == nil {
+		return nil
 	}
-	if b.Flows != nil {
-		b.Flows = append(b.Flows, source.Flows[i])
-	}
-	if b.Marks != nil {
-		b.Marks = append(b.Marks, source.Marks[i])
-	}
-	if b.Segments != nil {
-		b.Segments = append(b.Segments, source.Segments[i])
-	}
-	if b.Inbound != nil {
-		b.Inbound = append(b.Inbound, source.Inbound[i])
-	}
-	if b.Classes != nil {
-		b.Classes = append(b.Classes, source.Classes[i])
-	}
-	if b.Tags != nil {
-		b.Tags = append(b.Tags, source.Tags[i])
+	return column[from:to]
+}
+
+// Extend appends more's packets from up to but not including to, in the
+// columns that both batches have.
+func (b *Batch) Extend(more *Batch, from, to int) {
+	extend(&b.Times, more.Times, from, to)
+	extend(&b.Lengths, more.Lengths, from, to)
+	extend(&b.Flows, more.Flows, from, to)
+	extend(&b.Marks, more.Marks, from, to)
+	extend(&b.Segments, more.Segments, from, to)
+	extend(&b.Inbound, more.Inbound, from, to)
+	extend(&b.Classes, more.Classes, from, to)
+	extend(&b.Tags, more.Tags, from, to)
+}
+
+func extend[T any](column *[]T, more []T, from, to int) {
+	if *column != nil && len(more) > 0 {
+		*column = append(*column, more[from:to]...)
 	}
 }
 
@@ -201,16 +156,4 @@ func pick[T any](column []T, indices []int32, room []T) []T {
 		room[to] = column[from]
 	}
 	return room
-}
-
-// holds reports whether b has the given columns, each as long as Times.
-func (b Batch) holds(columns Columns) bool {
-	n := b.Len()
-	return (columns&Lengths == 0 || len(b.Lengths) == n) &&
-		(columns&Flows == 0 || len(b.Flows) == n) &&
-		(columns&Marks == 0 || len(b.Marks) == n) &&
-		(columns&Segments == 0 || len(b.Segments) == n) &&
-		(columns&Directions == 0 || len(b.Inbound) == n) &&
-		(columns&Classes == 0 || len(b.Classes) == n) &&
-		(columns&Tags == 0 || len(b.Tags) == n)
 }

@@ -110,7 +110,6 @@ func (w *Builder) NextSource() { w.latest = math.MinInt64 }
 func (w *Builder) Drop(columns Columns) {
 	w.columns &^= columns
 	w.pending = w.pending.only(w.columns)
-	w.sorter.out = w.sorter.out.only(w.columns)
 }
 
 func (w *Builder) add(b Batch) error {
@@ -121,7 +120,7 @@ func (w *Builder) add(b Batch) error {
 		if n == chunkPackets {
 			err = w.seal(b.Slice(0, n))
 		} else {
-			w.pending.extend(b.Slice(0, n))
+			w.pending.Extend(&b, 0, n)
 			err = w.flushIfFull()
 		}
 		if err != nil {
@@ -130,31 +129,6 @@ func (w *Builder) add(b Batch) error {
 		b = b.Slice(n, b.Len())
 	}
 	return nil
-}
-
-func (b Batch) only(columns Columns) Batch {
-	if columns&Lengths == 0 {
-		b.Lengths = nil
-	}
-	if columns&Flows == 0 {
-		b.Flows = nil
-	}
-	if columns&Marks == 0 {
-		b.Marks = nil
-	}
-	if columns&Segments == 0 {
-		b.Segments = nil
-	}
-	if columns&Directions == 0 {
-		b.Inbound = nil
-	}
-	if columns&Classes == 0 {
-		b.Classes = nil
-	}
-	if columns&Tags == 0 {
-		b.Tags = nil
-	}
-	return b
 }
 
 func (w *Builder) flushIfFull() error {

@@ -51,12 +51,7 @@ func (c *Counts) perSecond(totals []float64) float64 {
 // Slice returns intervals from up to but not including to, sharing c's memory.
 func (c *Counts) Slice(from, to int) *Counts {
 	part := &Counts{Start: c.Start + int64(from)*int64(c.Interval), Interval: c.Interval}
-	if c.Bytes != nil {
-		part.Bytes = c.Bytes[from:to]
-	}
-	if c.Packets != nil {
-		part.Packets = c.Packets[from:to]
-	}
+	part.Bytes, part.Packets = slice(c.Bytes, from, to), slice(c.Packets, from, to)
 	if c.In != nil {
 		part.In, part.Out = c.In.Slice(from, to), c.Out.Slice(from, to)
 	}

@@ -13,29 +13,28 @@ const mergeWidth = 64
 // A sorter orders one chunk's packets, reusing its buffers.
 type sorter struct {
 	order, spare []timedIndex
+	indices      []int32
 	out          Batch
 }
 
 type timedIndex struct {
 	time  int64
-	index int
+	index int32
 }
 
 func (s *sorter) sorted(b Batch) Batch {
-	if s.order == nil {
-		s.out = NewBatch(b.Columns(), chunkPackets)
-	}
 	s.order = s.order[:0]
 	for i, t := range b.Times {
-		s.order = append(s.order, timedIndex{t, i})
+		s.order = append(s.order, timedIndex{t, int32(i)})
 	}
 	if !insertionSort(s.order) {
 		s.radixSort(slices.Min(b.Times), slices.Max(b.Times))
 	}
-	s.out = s.out.Slice(0, 0)
+	s.indices = s.indices[:0]
 	for _, packet := range s.order {
-		s.out.push(&b, packet.index)
+		s.indices = append(s.indices, packet.index)
 	}
+	s.out = b.Pick(s.indices, s.out)
 	return s.out
 }
 
@@ -182,7 +181,7 @@ func (c *runCursor) emit(rivals []*runCursor, out *Builder) error {
 	rest := c.batch.Times[c.next+1:]
 	for _, rival := range rivals {
 		if len(rest) == 0 || rest[0] >= rival.time {
-			out.pending.push(&c.batch, c.next)
+			out.pending.Extend(&c.batch, c.next, c.next+1)
 			c.next++
 			return out.flushIfFull()
 		}

@@ -215,7 +215,7 @@ func (s *Store) Collect(ctx context.Context, columns Columns) (Batch, error) {
 	}
 	all := NewBatch(columns&s.whole.columns, s.Len())
 	err := s.Walk(ctx, columns, func(b Batch) error {
-		all.extend(b)
+		all.Extend(&b, 0, b.Len())
 		return nil
 	})
 	return all, err

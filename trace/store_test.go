@@ -31,7 +31,7 @@ func stablySorted(b Batch) Batch {
 	slices.SortStableFunc(order, func(i, j uint32) int { return cmp.Compare(b.Times[i], b.Times[j]) })
 	want := NewBatch(AllColumns|Directions|Tags, b.Len())
 	for _, i := range order {
-		want.push(&b, int(i))
+		want.Extend(&b, int(i), int(i)+1)
 	}
 	return want
 }

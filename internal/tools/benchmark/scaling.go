@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"time"
 )
 
 // runScaling pipes the trace of each speed race into its command, once and
@@ -27,12 +28,17 @@ func (b bench) runScaling() error {
 		const fileAt = 2 // after the program and its command
 		piped, file := command{args: slices.Clone(r.ours.args)}, r.ours.args[fileAt]
 		piped.args[fileAt] = "-"
+		// The mean of the short runs meets as much of the machine's noise as the long run does.
 		var used [2]usage
-		for i, copies := range []int{1, 10} {
-			piped.feed = func(w io.Writer) error { return repeat(w, file, copies) }
-			var err error
-			if used[i], err = piped.measure(); err != nil {
-				return err
+		for i, runs := range [][]int{slices.Repeat([]int{1}, max(b.rounds, 1)), {10}} {
+			for _, copies := range runs {
+				piped.feed = func(w io.Writer) error { return repeat(w, file, copies) }
+				run, err := piped.measure()
+				if err != nil {
+					return err
+				}
+				used[i].wall += run.wall / time.Duration(len(runs))
+				used[i].peakBytes = max(used[i].peakBytes, run.peakBytes)
 			}
 		}
 		once, tenfold := used[0].wall.Seconds(), used[1].wall.Seconds()
