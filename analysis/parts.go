@@ -43,7 +43,7 @@ func overParts(ctx context.Context, s *trace.Store, opt Options, run func(scope)
 	if err := s.NeedPackets(); err != nil && !errors.Is(err, trace.ErrCounts) {
 		return nil, err
 	}
-	parts, err := partsOf(ctx, s, opt)
+	parts, err := split.Parts(ctx, s, split.Options{By: opt.By, Top: opt.Top, View: opt.View})
 	if err != nil {
 		return nil, err
 	}
@@ -106,26 +106,6 @@ func partsAtOnce(s *trace.Store) int {
 		return 1
 	}
 	return min(runtime.GOMAXPROCS(0), most)
-}
-
-func partsOf(ctx context.Context, s *trace.Store, opt Options) ([]split.Part, error) {
-	source := s.Source()
-	switch c := source.Counts; {
-	case opt.By == "":
-		return nil, nil
-	case c == nil:
-		return split.Parts(ctx, s, split.Options{By: opt.By, Top: opt.Top, View: opt.View})
-	case !byQueue(opt.By):
-		return nil, fmt.Errorf("the input cannot be split by %s: %w", opt.By, trace.ErrCounts)
-	case c.In == nil || opt.By == split.None:
-		return nil, nil
-	}
-	way := func(name string, counts *trace.Counts) split.Part {
-		own := source
-		own.Counts, own.Selection.Direction = counts, name
-		return split.Part{Name: name, Store: s.WithSource(own)}
-	}
-	return []split.Part{way(split.In, source.Counts.In), way(split.Out, source.Counts.Out)}, nil
 }
 
 // warnOfSharing says so if the result's queue holds two directions that the link keeps apart.

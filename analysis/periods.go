@@ -79,10 +79,7 @@ func (p *Periods) Add(ctx context.Context, b trace.Batch) error {
 }
 
 func (p *Periods) hold(b trace.Batch) error {
-	if p.held.Times = append(p.held.Times, b.Times...); p.held.Lengths != nil {
-		p.held.Lengths = append(p.held.Lengths, b.Lengths...)
-	}
-	if p.held.Len() > mostHeld {
+	if p.held.Extend(&b, 0, b.Len()); p.held.Len() > mostHeld {
 		return p.spill()
 	}
 	return nil

@@ -12,7 +12,7 @@ import (
 func summarizeCounts(c *trace.Counts, opt SummaryOptions) Summary {
 	unknown := math.NaN()
 	m := Summary{
-		ArrivalRate: c.ArrivalRate(), MeanLengthBytes: c.BitRate() / 8 / c.ArrivalRate(), LinkRate: unknown,
+		ArrivalRate: c.ArrivalRate(), MeanLengthBytes: c.BitRate() / 8 / c.ArrivalRate(),
 		MinLengthBytes: unknown, MaxLengthBytes: unknown, LengthSCV: unknown,
 		MeanInterarrivalSeconds: 1 / c.ArrivalRate(), InterarrivalSCV: unknown,
 	}
@@ -25,14 +25,10 @@ func summarizeCounts(c *trace.Counts, opt SummaryOptions) Summary {
 			link.Bytes = append(link.Bytes, bytes+c.Packets[i]*float64(opt.Overhead))
 		}
 	}
-	if opt.LinkRate > 0 {
-		m.LinkRate = float64(opt.LinkRate)
-	}
 	m.BitRate, m.Peaks = link.BitRate(), peaksOfCounts(&link)
 	m.ArrivalRateRange = overTenths(&link, (*trace.Counts).ArrivalRate)
 	m.BitRateRange = overTenths(&link, (*trace.Counts).BitRate)
-	m.MeanServiceSeconds = 8 * (m.MeanLengthBytes + float64(m.OverheadBytes)) / m.LinkRate
-	m.Utilization = m.BitRate / m.LinkRate
+	m.holdAgainst(opt.LinkRate)
 	switch {
 	case c.Bytes == nil:
 		m.Warnings = append(m.Warnings, warn.New(warn.CountsNoBytes))

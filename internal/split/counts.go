@@ -11,8 +11,8 @@ func countsParts(s *trace.Store, by string) ([]Part, error) {
 	whole := s.Source().Counts
 	switch {
 	case by != Direction && by != None:
-		return nil, fmt.Errorf("counts per interval cannot be split by %s\n(for a stretch of time, give --from "+
-			"and --to)", by)
+		return nil, fmt.Errorf("the input cannot be split by %s: %w\n(for a stretch of time, give --from and --to)",
+			by, trace.ErrCounts)
 	case by == None || whole.In == nil:
 		return nil, nil
 	}

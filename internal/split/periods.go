@@ -3,23 +3,11 @@ package split
 import (
 	"context"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/traceq/traceq/trace"
 )
-
-// parseDuration also takes a number of days, such as 7d.
-func parseDuration(text string) (time.Duration, error) {
-	const day, longest = 24 * time.Hour, 100_000
-	if number, isDays := strings.CutSuffix(text, "d"); isDays {
-		if days, err := strconv.ParseFloat(number, 64); err == nil && days > 0 && days <= longest {
-			return time.Duration(days * float64(day)), nil
-		}
-	}
-	return time.ParseDuration(text)
-}
 
 // periods cuts at multiples of the length from the input's first packet, and
 // passes over periods without packets. Past the first top, the rest are one.

@@ -12,12 +12,14 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/trace"
 )
@@ -74,7 +76,8 @@ func Period(by string) (time.Duration, error) {
 	if slices.Contains(keys, by) {
 		return 0, nil
 	}
-	length, err := parseDuration(by)
+	seconds, err := trace.ParseSeconds(by)
+	length := time.Duration(math.Round(min(seconds, math.MaxInt64/2e9) * 1e9))
 	if err != nil || length <= 0 {
 		return 0, fmt.Errorf("--by: %q is none of %s, nor a duration such as 1h", by, strings.Join(keys, ", "))
 	}
@@ -84,9 +87,12 @@ func Period(by string) (time.Duration, error) {
 // Parts splits a store. Directions come as In and Out, periods in order, and
 // other parts by falling bytes.
 //
-// By None, and by Direction without two of them, there is one part if it would
-// differ from the store, and otherwise none.
+// By "" there are none. By None, and by Direction without two of them, there is
+// one part if it would differ from the store, and otherwise none.
 func Parts(ctx context.Context, s *trace.Store, opt Options) ([]Part, error) {
+	if opt.By == "" {
+		return nil, nil
+	}
 	period, err := Period(opt.By)
 	if err == nil && s.Source().Counts != nil {
 		return countsParts(s, opt.By)
@@ -171,21 +177,16 @@ func (c *copier) direction(ctx context.Context, name string) ([]Part, error) {
 		return nil, nil
 	}
 	t := target{name: name, source: c.source, packets: c.store.Len()}
-	in, out, rate := int32(nowhere), int32(0), sides.OutRate
+	places, rate := [2]int32{0, nowhere}, sides.OutRate // out, and in
 	if name == In {
-		in, out, rate = 0, nowhere, sides.InRate
+		places, rate = [2]int32{nowhere, 0}, sides.InRate
 	}
 	t.source.Selection.Direction, t.source.LinkRate = name, cmp.Or(rate, c.source.LinkRate)
 	tags := c.source.Tags
 	anyAside := slices.ContainsFunc(tags, func(t trace.Tag) bool { return t.Aside })
 	return c.copy(ctx, []target{t}, func(b trace.Batch, to []int32) {
-		in, out, to := in, out, to[:len(b.Inbound)]
-		for i, inbound := range b.Inbound {
-			way := out
-			if inbound {
-				way = in
-			}
-			to[i] = way
+		for i, inbound := range column.Bytes(b.Inbound) {
+			to[i] = places[inbound&1]
 		}
 		for i := 0; anyAside && i < len(b.Tags); i++ {
 			if tags[b.Tags[i]].Aside {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -18,11 +19,7 @@ func CheckWay(way string, twoQueues bool) error {
 // BytesEachWay returns the bytes in and out of a store that has directions.
 func BytesEachWay(ctx context.Context, s *trace.Store) (in, out uint64, err error) {
 	err = s.Walk(ctx, trace.Lengths|trace.Directions, func(b trace.Batch) error {
-		for i, inbound := range b.Inbound {
-			if inbound {
-				in += uint64(b.Lengths[i])
-			}
-		}
+		in += column.SumWhere(b.Lengths, b.Inbound)
 		return nil
 	})
 	return in, s.Bytes() - in, err

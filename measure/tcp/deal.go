@@ -118,7 +118,7 @@ func (c *collector) addLoad(b trace.Batch) error {
 		all, _ := column.SumAndMax(b.Lengths[:n])
 		packets, bytes := [2]int{n, n}, [2]uint64{all, all}
 		if c.sided {
-			packets[in], bytes[in] = inbound(b.Slice(0, n))
+			packets[in], bytes[in] = column.CountTrue(b.Inbound[:n]), column.SumWhere(b.Lengths[:n], b.Inbound)
 			packets[out], bytes[out] = n-packets[in], all-bytes[in]
 		}
 		for d := range c.ways {
@@ -128,14 +128,6 @@ func (c *collector) addLoad(b trace.Batch) error {
 		b = b.Slice(n, b.Len())
 	}
 	return nil
-}
-
-func inbound(b trace.Batch) (packets int, bytes uint64) {
-	for i, length := range b.Lengths {
-		one := int(wayOf(b.Inbound[i]) ^ out)
-		packets, bytes = packets+one, bytes+uint64(one)*uint64(length)
-	}
-	return packets, bytes
 }
 
 func wayOf(inbound bool) uint8 {

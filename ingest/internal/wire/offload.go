@@ -8,11 +8,6 @@ import (
 // Sizes of IP packets, in bytes.
 const (
 	usualMTU, jumboMTU = 1500, 9000
-	// largestEnvelope is the most that IEEE 802.3 allows with every tag. If no
-	// packet is longer, the link's MTU is taken to be that large.
-	largestEnvelope = 2000
-	// Jumbo links have an MTU in this range, and their longest packets are full.
-	leastJumbo, mostJumbo = 8800, 9300
 
 	// smallestMSS is below any that a stack announces (Linux allows 88).
 	smallestMSS = 64
@@ -93,7 +88,7 @@ func (o *offload) segmentSize(tuple *packet.Tuple, h *packet.Header) (size uint3
 // review returns a guessed segment size as all the packets bear it out.
 func (o *offload) review(size, ipHeaders uint16) uint16 {
 	switch {
-	case o.longest <= largestEnvelope, leastJumbo <= o.longest && o.longest <= mostJumbo && !o.longestIsUsual:
+	case o.longest <= packet.LargestFrame, packet.FillsJumbo(o.longest) && !o.longestIsUsual: // the MTU is that large
 		return 0
 	case o.jumbo > o.usual:
 		return o.jumboMTU - ipHeaders

@@ -9,7 +9,9 @@ import (
 
 	"github.com/traceq/traceq/internal/read/filter"
 	"github.com/traceq/traceq/internal/read/input"
+	"github.com/traceq/traceq/internal/read/packet"
 	"github.com/traceq/traceq/internal/read/window"
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/trace"
 )
@@ -182,7 +184,8 @@ func (r *Reader) markWanted() {
 }
 
 func (r *Reader) tally(f *Frames) {
-	if len(r.file.tallies) == 1 && !r.file.interfaces[0].hasTwoSpeeds() && !anyAbove(f.lengths[:f.n], largePacket) {
+	_, longest := column.SumAndMax(f.lengths[:f.n])
+	if len(r.file.tallies) == 1 && !r.file.interfaces[0].hasTwoSpeeds() && longest <= packet.LargestFrame {
 		r.file.tallies[0].packets += uint64(f.n)
 		return
 	}
@@ -190,20 +193,11 @@ func (r *Reader) tally(f *Frames) {
 		t := r.file.tallies[f.places[i].From]
 		t.packets++
 		t.directions[f.places[i].Direction]++
-		if length > largePacket && !isPlainDatagram(f.Interface(i).LinkType, f.Data(i)) {
+		if length > packet.LargestFrame && !isPlainDatagram(f.Interface(i).LinkType, f.Data(i)) {
 			t.large++
 			t.longest = max(t.longest, length)
 		}
 	}
-}
-
-func anyAbove(lengths []uint32, limit uint32) bool {
-	for _, length := range lengths {
-		if length > limit {
-			return true
-		}
-	}
-	return false
 }
 
 // Counts returns how many packets have been read and kept so far.

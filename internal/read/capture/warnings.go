@@ -8,14 +8,6 @@ import (
 	"github.com/traceq/traceq/trace"
 )
 
-const (
-	// largePacket is the largest frame that IEEE 802.3 allows, with every tag.
-	largePacket = 2000
-	// Jumbo links have an MTU from about 8,900 to 9,216 bytes, and their
-	// longest frames are full ones.
-	leastJumbo, mostJumbo = 8800, 9300
-)
-
 // offloadLinks are the link types that a host's own network stack is
 // captured with.
 var offloadLinks = []packet.LinkType{packet.Ethernet, packet.LinuxSLL, packet.LinuxSLL2, packet.Raw, packet.RawIPv4,
@@ -74,13 +66,12 @@ func (r *Reader) offloadWarning() []trace.Warning {
 	var large uint64
 	var longest uint32
 	for index, t := range r.file.tallies {
-		jumbo := leastJumbo <= t.longest && t.longest <= mostJumbo
-		if !jumbo && slices.Contains(offloadLinks, r.file.interfaces[index].LinkType) {
+		if !packet.FillsJumbo(t.longest) && slices.Contains(offloadLinks, r.file.interfaces[index].LinkType) {
 			large, longest = large+t.large, max(longest, t.longest)
 		}
 	}
 	if large == 0 {
 		return nil
 	}
-	return warn.One(warn.Offload{File: r.in.Name, Packets: large, Above: largePacket, Longest: longest})
+	return warn.One(warn.Offload{File: r.in.Name, Packets: large, Above: packet.LargestFrame, Longest: longest})
 }

@@ -29,6 +29,13 @@ const (
 	LoopbackMedium        // has no frames
 )
 
+// LargestFrame is the most bytes that IEEE 802.3 allows, with every tag.
+const LargestFrame = 2000
+
+// FillsJumbo reports whether a length is that of a jumbo link's full packets,
+// whose MTU is from about 8,900 to 9,216 bytes.
+func FillsJumbo(length uint32) bool { return 8800 <= length && length <= 9300 }
+
 // A MAC is a MAC address in its low 48 bits, or 0 for none.
 type MAC uint64
 

@@ -159,6 +159,14 @@ func Bytes(values []bool) []byte {
 // CountTrue returns how many of the values are true.
 func CountTrue(values []bool) int { return bytes.Count(Bytes(values), []byte{1}) }
 
+// SumWhere returns the sum of the values whose flags are true.
+func SumWhere(values []uint32, flags []bool) (sum uint64) {
+	for i, flag := range Bytes(flags[:len(values)]) {
+		sum += uint64(flag) * uint64(values[i])
+	}
+	return sum
+}
+
 // Zeros is make, for a large table that is read before it is written. A fresh page
 // that is read first faults twice, and interrupts the other cores.
 func Zeros[T any](n int) []T {
