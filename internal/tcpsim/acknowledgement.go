@@ -42,7 +42,9 @@ func (e *endpoint) takeAck(ack int64, serial uint32) {
 	now, a := e.sim.now, &e.sim.latest
 	*a = acknowledgement{inFlightBefore: e.inFlight, advanced: ack > e.acked}
 	e.acked, e.timeouts = max(e.acked, ack), 0
-	repaired := false
+	if len(e.suspects) == 0 {
+		e.beyondHole = 0
+	}
 	var newest *transmission
 	for e.told != serial {
 		switch t := e.oldest(); {
@@ -50,10 +52,19 @@ func (e *endpoint) takeAck(ack int64, serial uint32) {
 		case t.dropped:
 			e.suspects = append(e.suspects, suspect{t.span, t.sentAt})
 		default:
-			if newest == nil {
-				e.measure(max(now-t.sentAt, 1))
+			roundTrip := max(now-t.sentAt, 1)
+			if !t.retransmitted || roundTrip >= e.leastRoundTrip {
+				e.overtaken, e.newestRoundTrip = int32(len(e.suspects)), roundTrip
 			}
-			newest, repaired = t, repaired || t.repairs
+			if newest == nil && (!t.retransmitted || a.advanced) { // only then does an echo time a repeat
+				e.measure(roundTrip)
+			}
+			if t.repairs {
+				e.repairedTo = e.next
+			}
+			if newest = t; len(e.suspects) > 0 {
+				e.beyondHole++
+			}
 			a.delivered++
 		}
 	}
@@ -61,8 +72,8 @@ func (e *endpoint) takeAck(ack int64, serial uint32) {
 	// Once all data is acknowledged, no timer runs for the repeats that are still
 	// unanswered. If they were lost, they would fill the window for ever.
 	settled := e.established && e.acked == e.next
-	for n, all := e.sent.first, e.sim.transmissions.items; settled && n != 0; n = all[n].next {
-		if t := &all[n]; !t.spare {
+	for n, all := e.sent.first, &e.sim.transmissions; settled && n != 0; n = all.at(n).next {
+		if t := all.at(n); !t.spare {
 			t.spare, e.inFlight = true, e.inFlight-1
 		}
 	}
@@ -73,7 +84,7 @@ func (e *endpoint) takeAck(ack int64, serial uint32) {
 		e.completeHandshake()
 		return
 	}
-	e.recover(a, repaired)
+	e.recover(a)
 	e.control.acknowledge(e, a)
 }
 
@@ -81,17 +92,16 @@ func (e *endpoint) completeHandshake() {
 	if e.acked < 0 {
 		return
 	}
-	e.suspects, e.lost, e.inFlight, e.timerAt = e.suspects[:0], e.lost[:0], 0, Never
+	e.suspects, e.overtaken, e.lost, e.inFlight, e.timerAt = e.suspects[:0], 0, e.lost[:0], 0, Never
 	e.establish()
 }
 
 // sample takes the round trip and the delivery rate from the newest segment that arrived.
 func (e *endpoint) sample(newest *transmission) {
 	now, a := e.sim.now, &e.sim.latest
-	e.newestRoundTrip = max(now-newest.sentAt, 1)
-	e.leastRoundTrip = min(e.leastRoundTrip, e.newestRoundTrip)
 	if !newest.retransmitted {
 		a.roundTrip = e.newestRoundTrip
+		e.leastRoundTrip = min(e.leastRoundTrip, a.roundTrip)
 	}
 	a.before = newest.before
 	if interval := max(newest.sentAt-a.before.firstSentAt, now-a.before.deliveredAt); interval >= e.leastRoundTrip {

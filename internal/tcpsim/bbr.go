@@ -236,6 +236,8 @@ func (b *bbr) lose(e *endpoint, timeout bool) {
 	}
 }
 
+func (*bbr) overdue(*endpoint) {}
+
 func (b *bbr) recovered(e *endpoint) {
 	e.window, b.conserving, b.wasLosing = max(e.window, b.savedWindow), false, false
 }

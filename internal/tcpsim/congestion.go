@@ -19,6 +19,8 @@ type controller interface {
 	acknowledge(e *endpoint, a *acknowledgement)
 	// lose comes before the sender enters recovery, or restarts after a timeout.
 	lose(e *endpoint, timeout bool)
+	// overdue follows losses that the reordering timer found, between acknowledgements.
+	overdue(e *endpoint)
 	// recovered comes before it leaves either phase.
 	recovered(e *endpoint)
 	// resume comes before new data is sent with none outstanding.
@@ -52,7 +54,7 @@ func (s *sender) noteUsage() {
 
 // lossBased is what Reno and CUBIC share.
 type lossBased struct {
-	credit float64 // toward the next segment of window
+	credit int32 // segments acknowledged since the window last grew
 }
 
 // adjust handles recovery and slow start, and returns the segments that count
@@ -73,11 +75,14 @@ func (*lossBased) adjust(e *endpoint, a *acknowledgement) int32 {
 	return a.delivered
 }
 
-// grow adds a share of a segment to the window.
-func (l *lossBased) grow(e *endpoint, segments float64) {
-	l.credit += segments
-	whole := int32(l.credit)
-	e.window, l.credit = e.window+whole, l.credit-float64(whole)
+// grow adds a segment to the window for every so many that are acknowledged.
+func (l *lossBased) grow(e *endpoint, segments, every int32) {
+	if l.credit >= every { // it was earned at a slower pace, and buys one segment only
+		e.window, l.credit = e.window+1, 0
+	}
+	if l.credit += segments; l.credit >= every {
+		e.window, l.credit = e.window+l.credit/every, l.credit%every
+	}
 }
 
 // reduceProportionally brings the flight down to the threshold over one round
@@ -114,6 +119,8 @@ func (l *lossBased) reduce(e *endpoint, factor float64) (reduced bool) {
 	e.threshold, l.credit = max(int32(factor*float64(e.window)), leastThreshold), 0
 	return true
 }
+
+func (*lossBased) overdue(e *endpoint) { reduceProportionally(e, &acknowledgement{delivered: 1}) }
 
 func (*lossBased) recovered(e *endpoint) {
 	if e.phase != restarting {

@@ -5,13 +5,16 @@ import (
 	"time"
 )
 
-// The constants of RFC 9438, and Linux's bounds on the growth per segment acknowledged.
+// The constants of RFC 9438, as Linux rounds them.
 const (
 	cubicC     = 0.4
-	cubicBeta  = 0.7
+	cubicBeta  = 717.0 / 1024
 	cubicAlpha = 3 * (1 - cubicBeta) / (1 + cubicBeta)
 
-	cubicFastest, cubicBeforeLoss, cubicSlowest = 0.5, 0.05, 0.01
+	// The window grows by a segment for every 2 that are acknowledged at most, for every
+	// 20 at least until the first loss, and once in 100 round trips on the plateau.
+	cubicFastest, cubicBeforeLoss, cubicPlateau = 2, 20, 100
+	cubicRefresh                                = time.Second / 32 // that pace stands so long, unless the window changes
 )
 
 // The constants of HyStart (Ha and Rhee), as Linux has them.
@@ -33,6 +36,9 @@ type cubic struct {
 	inEpoch    bool
 	least      time.Duration // round trip
 
+	every, pacedWindow int32 // the pace of growth, and the window for which it was set
+	pacedAt            time.Duration
+
 	// HyStart's round:
 	roundEnd                     int64
 	roundAt, trainAt, roundLeast time.Duration
@@ -50,22 +56,25 @@ func (c *cubic) acknowledge(e *endpoint, a *acknowledgement) {
 			c.hyStart(e, a.roundTrip)
 		}
 	}
-	segments, window := float64(c.adjust(e, a)), float64(e.window)
+	segments, window := c.adjust(e, a), float64(e.window)
 	if segments == 0 {
 		return
 	}
 	if !c.inEpoch {
-		c.inEpoch, c.epoch, c.renoWindow, c.origin = true, now, window, max(c.peak, window)
+		c.inEpoch, c.epoch, c.renoWindow, c.origin, c.pacedWindow = true, now, window, max(c.peak, window), 0
 		c.k = math.Cbrt((c.origin - window) / cubicC)
 	}
-	c.renoWindow += cubicAlpha * segments / window
-	t := float64(now-c.epoch+e.leastRoundTrip)/1e9 - c.k
-	target := max(c.origin+float64(cubicC*t*t*t), c.renoWindow)
-	growth := max(math.Floor(target)-window, cubicSlowest) / window
-	if c.peak == 0 {
-		growth = max(growth, cubicBeforeLoss)
+	c.renoWindow += cubicAlpha * float64(segments) / window
+	if e.window != c.pacedWindow || now-c.pacedAt > cubicRefresh {
+		t := float64(now-c.epoch+e.leastRoundTrip)/1e9 - c.k
+		ahead := max(c.origin+math.Trunc(cubicC*t*t*t), math.Floor(c.renoWindow)) - window
+		every := min(window/max(ahead, 1.0/cubicPlateau), math.MaxInt32/2)
+		if c.peak == 0 {
+			every = min(every, cubicBeforeLoss)
+		}
+		c.every, c.pacedWindow, c.pacedAt = max(int32(every), cubicFastest), e.window, now
 	}
-	c.grow(e, float64(segments*min(growth, cubicFastest)))
+	c.grow(e, segments, c.every)
 }
 
 // hyStart ends slow start when a train of acknowledgements spans half the
@@ -93,7 +102,7 @@ func (c *cubic) lose(e *endpoint, timeout bool) {
 		if window < c.peak { // fast convergence
 			window *= (1 + cubicBeta) / 2
 		}
-		c.peak, c.inEpoch = window, false
+		c.peak, c.inEpoch = math.Floor(window), false
 	}
 	if timeout {
 		c.start(e)

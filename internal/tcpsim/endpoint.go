@@ -7,10 +7,11 @@ import (
 
 // An endpoint is one end of a running connection.
 type endpoint struct {
-	sim     *Simulation
-	peer    *endpoint
-	control controller
-	number  uint32 // among the simulation's endpoints
+	sim      *Simulation
+	peer     *endpoint
+	control  controller
+	arrivals *agenda
+	number   uint32 // among the simulation's endpoints
 
 	arrival, alarm leaf // among the arrivals, while packets are on their way, and among the timers
 
@@ -31,6 +32,9 @@ func (e *endpoint) reset(c *storedConnection, end int) {
 	e.End, e.connection, e.open, e.abandoned, e.wakeAt = c.Ends[end], e.sim.started, true, false, Never
 	if e.sim.opt.OneLink {
 		e.Link = 0
+	}
+	if e.arrivals = &e.sim.arrivals[0]; e.RoundTrip > c.Ends[1-end].RoundTrip {
+		e.arrivals = &e.sim.arrivals[1]
 	}
 	e.application = application{nextMessage: c.first[end], writeAt: Never, requests: e.requests[:0]}
 	e.receiver = receiver{holes: e.holes[:0], ackAt: Never, tuner: newTuner(c, end)}

@@ -21,8 +21,7 @@ type packet struct {
 
 	sender, next uint32 // its endpoint, and the next packet in its list
 	window       int32  // bytes
-	echo         uint32 // the peer's timestamp
-	roundTrip    uint32 // its sender's smoothed one, in microseconds, which a receiver would time by the echo
+	stamp, echo  uint32 // its timestamp (RFC 7323), and the peer's
 }
 
 // A span is part of a stream. The SYN is byte −1, and a FIN follows the last byte.
@@ -37,25 +36,23 @@ func (e *endpoint) payload(s span) uint32 {
 
 func (e *endpoint) length(payload uint32) uint32 { return max(e.Header+payload, e.Shortest) }
 
-// stamp returns the timestamp of one of its packets (RFC 7323), in milliseconds.
-func (e *endpoint) stamp(p *packet) uint32 {
-	return uint32((p.reaches-e.RoundTrip)/time.Millisecond) + 1
-}
+// timestamp reads the hosts' clock, which counts milliseconds.
+func (s *Simulation) timestamp() uint32 { return uint32(uint64(s.now)/1e6) + 1 }
 
 // emit sends a segment, which acknowledges all that has arrived.
 func (e *endpoint) emit(data span, record uint32) {
 	s := e.sim
 	tag := s.packets.take()
-	p := &s.packets.items[tag]
+	p := s.packets.at(tag)
 	p.span, p.ack, p.reaches = data, e.received, s.now+e.RoundTrip
 	p.serial, p.ackSerial, p.sender, p.next = e.serial, e.latestSerial, e.number, 0
-	p.roundTrip, p.echo = uint32(min(e.smoothed/time.Microsecond, math.MaxUint32)), e.echo
+	p.stamp, p.echo = s.timestamp(), e.echo
 	p.window, p.record = e.offered, record
 	if e.out.last == 0 {
-		e.out.first, e.arrival = tag, s.arrivals.reserve()
-		s.arrivals.set(e.arrival, p.reaches, e.number)
+		e.out.first, e.arrival = tag, e.arrivals.reserve()
+		e.arrivals.set(e.arrival, p.reaches, e.number)
 	} else {
-		s.packets.items[e.out.last].next = tag
+		s.packets.at(e.out.last).next = tag
 	}
 	e.out.last = tag
 	e.underWay++
@@ -66,12 +63,12 @@ func (e *endpoint) emit(data span, record uint32) {
 // arrive offers an endpoint's first packet to its link.
 func (s *Simulation) arrive(e *endpoint) {
 	tag := e.out.first
-	p := &s.packets.items[tag]
+	p := s.packets.at(tag)
 	if e.out.first = p.next; p.next == 0 {
 		e.out.last = 0
-		s.arrivals.cancel(e.arrival)
-	} else if reaches := s.packets.items[p.next].reaches; reaches > p.reaches {
-		s.arrivals.set(e.arrival, reaches, e.number)
+		e.arrivals.cancel(e.arrival)
+	} else if reaches := s.packets.at(p.next).reaches; reaches > p.reaches {
+		e.arrivals.set(e.arrival, reaches, e.number)
 	}
 	link := s.opt.Links[e.Link]
 	if link == nil {
@@ -79,10 +76,12 @@ func (s *Simulation) arrive(e *endpoint) {
 		return
 	}
 	// These were last touched a round trip ago, and many other packets have passed since.
-	prefetch.All([]*packet{&s.packets.items[s.packets.items[p.next].next]})
-	prefetch.All([]*transmission{&s.transmissions.items[p.record]})
-	if next := s.arrivals.first().endpoint; next != e.number {
-		s.prefetch(next)
+	if e.arrivals == &s.arrivals[1] && p.record != 0 {
+		prefetch.All([]*packet{s.packets.at(s.packets.at(p.next).next)})
+		prefetch.All([]*transmission{s.transmissions.at(p.record)})
+		if next := e.arrivals.first().endpoint; next != e.number {
+			s.prefetch(next)
+		}
 	}
 	payload, class := e.payload(p.span), e.DataClass
 	if payload == 0 {
@@ -95,13 +94,13 @@ func (s *Simulation) arrive(e *endpoint) {
 // That may lie ahead, if no later packet can overtake it: the receiver then runs
 // ahead of the others, which it can reach only through the links.
 func (s *Simulation) Delivered(tag uint32, at time.Duration) {
-	from := s.endpoint(s.packets.items[tag].sender)
+	p := s.packets.at(tag)
+	from := s.endpoint(p.sender)
 	to := from.peer
 	for to.wakeAt < at {
 		to.wake()
 	}
 	s.now = at
-	p := &s.packets.items[tag]
 	if s.opt.Capture != nil {
 		s.opt.Capture(at, &from.End, from.length(from.payload(p.span)), from.header(p))
 	}
@@ -118,10 +117,10 @@ func (s *Simulation) Delivered(tag uint32, at time.Duration) {
 // Dropped notes a lost packet. Its sender learns of it only from later
 // acknowledgements, or their absence.
 func (s *Simulation) Dropped(tag uint32) {
-	p := &s.packets.items[tag]
+	p := s.packets.at(tag)
 	from := s.endpoint(p.sender)
 	if p.record != 0 && int32(p.serial-from.told) > 0 {
-		s.transmissions.items[p.record].dropped, from.anyDropped = true, true
+		s.transmissions.at(p.record).dropped, from.anyDropped = true, true
 	}
 	s.packets.release(tag)
 	from.underWay--
@@ -133,7 +132,7 @@ func (e *endpoint) header(p *packet) trace.Segment {
 	const windowShift = 7
 	h := trace.Segment{
 		Seq: e.initialSeq() + uint32(p.from), Ack: e.peer.initialSeq() + uint32(p.ack),
-		Timestamp: e.stamp(p), Echo: p.echo, Payload: e.payload(p.span),
+		Timestamp: p.stamp, Echo: p.echo, Payload: e.payload(p.span),
 		Window: uint16(min(p.window>>windowShift, math.MaxUint16)),
 		Flags:  trace.IsTCP | trace.HasTimestamps | trace.ACK,
 	}

@@ -10,7 +10,7 @@ import (
 const (
 	ackDelay = 40 * time.Millisecond
 	// quickAcks segments are acknowledged one by one, at the start and after a
-	// silence or a loss, unless the end is interactive.
+	// silence or a needless repeat, unless the end is interactive.
 	quickAcks = 16
 )
 
@@ -32,24 +32,24 @@ type receiver struct {
 }
 
 func (e *endpoint) takeData(p *packet) {
+	if e.unacknowledged == 0 && p.from <= e.received {
+		e.echo = p.stamp
+	}
 	if p.to == p.from {
 		return
 	}
 	now, before, inOrder := e.sim.now, e.received, p.from == e.highest && len(e.holes) == 0
-	if e.latestSerial = p.serial; e.sim.opt.Capture != nil && e.unacknowledged == 0 && p.from <= e.received {
-		e.echo = e.peer.stamp(p)
-	}
-	e.unacknowledged += p.to - p.from
+	e.latestSerial, e.unacknowledged = p.serial, e.unacknowledged+p.to-p.from
 	e.fill(p.span)
 	e.sim.DeliveredBytes += min(max(e.received, 0), e.peer.closesAt) - min(max(before, 0), e.peer.closesAt)
 	if p.from < 0 {
 		e.written, e.ackAt = max(e.written, 0), now // the answering SYN, if it is still owed
 		return
 	}
-	if !e.heard || now-e.heardAt > e.timeout() || !inOrder {
-		e.quick = quickAcks
+	if repeated := p.to <= before; repeated || !e.heard || now-e.heardAt > e.timeout() {
+		e.quick, e.interactive = quickAcks, e.interactive && !repeated
 	}
-	if e.tune(inOrder, time.Duration(p.roundTrip)*time.Microsecond) {
+	if e.tune(p, e.received > before) {
 		e.quick |= 1
 	}
 	e.heard, e.heardAt = true, now

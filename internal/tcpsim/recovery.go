@@ -12,8 +12,9 @@ const (
 	leastMargin    = 200 * time.Millisecond // of a timeout beyond the smoothed round trip
 	longestTimeout = 120 * time.Second
 	timerSlack     = 2 * time.Millisecond
-	duplicateAcks  = 3  // segments beyond a hole prove a loss
-	mostTimeouts   = 15 // in a row, before a connection is abandoned
+	kernelTick     = 4 * time.Millisecond // at the usual 250 Hz
+	duplicateAcks  = 3                    // segments beyond a hole prove a loss
+	mostTimeouts   = 15                   // in a row, before a connection is abandoned
 )
 
 type phase uint8
@@ -37,6 +38,10 @@ type recovery struct {
 	suspects   []suspect // holes that may yet be reordering; they count as in flight
 	lost       []span    // to send again, in order
 	beyondHole int32     // segments delivered since the first suspect
+	// So many suspects were sent before a segment that surely arrived. A repeat that
+	// is answered within the least round trip proves nothing, since its original may
+	// be what arrived. So a probe that finds the queue drained leads to a timeout.
+	overtaken int32
 
 	phase      phase
 	timer      timer
@@ -45,6 +50,8 @@ type recovery struct {
 	timeouts   uint8
 	timerAt    time.Duration
 	recoverAt  int64 // the acknowledgement that ends the phase
+	// A probe has repaired a loss before this byte. That shows only when later data is acknowledged.
+	repairedTo int64
 
 	windowAtLoss, sentInRecovery, deliveredInRecovery int32
 
@@ -64,6 +71,7 @@ func (r *recovery) measure(roundTrip time.Duration) {
 	}
 	r.variation += ((roundTrip - r.smoothed).Abs() - r.variation) / 4
 	r.smoothed += (roundTrip - r.smoothed) / 8
+	r.leastRoundTrip = min(r.leastRoundTrip, roundTrip)
 }
 
 func (r *recovery) timeout() time.Duration {
@@ -74,36 +82,44 @@ func (r *recovery) timeout() time.Duration {
 	return min(base<<r.timeouts, longestTimeout)
 }
 
+// setTimer adds the mean lateness of Linux's timer wheel, whose slots are a
+// tick wide for the first 63 ticks, and eight times as wide at each further level.
+func (e *endpoint) setTimer(kind timer, wait time.Duration) {
+	slot := kernelTick
+	for wait >= 63*slot {
+		slot *= 8
+	}
+	e.timer, e.timerAt = kind, e.sim.now+wait+(slot+kernelTick)/2
+}
+
 // armTimer sets the probe's timer where one may be sent, and else restarts the
 // retransmission timer if asked to.
 func (e *endpoint) armTimer(restart bool) {
 	switch {
 	case e.acked == e.next:
 		e.timerAt, e.timer = Never, retransmitTimer
-	case e.phase == flowing && e.established && !e.probed && len(e.suspects) == 0:
+	case e.phase == flowing && e.established && !e.probed && e.repairedTo == 0 && len(e.suspects) == 0:
 		wait := 2*e.smoothed + timerSlack
 		if e.inFlight == 1 { // its acknowledgement may be delayed
 			wait = 2*e.smoothed + leastMargin
 		}
-		e.timerAt, e.timer = e.sim.now+min(wait, e.timeout()), probeTimer
+		e.setTimer(probeTimer, min(wait, e.timeout()))
 	case restart || e.timer != retransmitTimer:
-		e.timerAt, e.timer = e.sim.now+e.timeout(), retransmitTimer
+		e.setTimer(retransmitTimer, e.timeout())
 	}
 }
 
 // recover moves between the phases after an acknowledgement.
-func (e *endpoint) recover(a *acknowledgement, repaired bool) {
+func (e *endpoint) recover(a *acknowledgement) {
 	e.probed = e.probed && e.sent.first != 0
 	switch {
 	case e.phase != flowing && e.acked >= e.recoverAt:
 		e.control.recovered(e)
 		e.phase = flowing
-	case repaired && e.phase == flowing && len(e.suspects) == 0:
+	case e.repairedTo > 0 && e.acked > e.repairedTo:
 		e.control.lose(e, false)
 		e.control.recovered(e)
-	}
-	if e.beyondHole += a.delivered; len(e.suspects) == 0 {
-		e.beyondHole = 0
+		e.repairedTo = 0
 	}
 	e.armTimer(a.advanced)
 	a.lost = e.detectLosses()
@@ -111,28 +127,28 @@ func (e *endpoint) recover(a *acknowledgement, repaired bool) {
 
 // detectLosses declares lost the suspects whose reordering window has passed.
 func (e *endpoint) detectLosses() (lost int32) {
-	if len(e.suspects) == 0 {
+	if e.overtaken == 0 {
 		return 0
 	}
 	reordering := e.leastRoundTrip / 4
 	if e.phase != flowing || e.beyondHole >= duplicateAcks {
 		reordering = 0
 	}
-	for _, s := range e.suspects {
+	for _, s := range e.suspects[:e.overtaken] {
 		if deadline := s.sentAt + e.newestRoundTrip + reordering; reordering > 0 && deadline > e.sim.now {
-			e.timerAt, e.timer = deadline+timerSlack, reorderTimer
+			e.setTimer(reorderTimer, deadline+timerSlack-e.sim.now)
 			break
 		}
 		e.markLost(s.span)
 		lost++
 	}
-	e.suspects = slices.Delete(e.suspects, 0, int(lost))
+	e.suspects, e.overtaken = slices.Delete(e.suspects, 0, int(lost)), e.overtaken-lost
 	if lost > 0 && e.phase == flowing {
 		e.control.lose(e, false)
-		e.phase, e.recoverAt, e.windowAtLoss, e.sentInRecovery, e.deliveredInRecovery = recovering, e.next, e.window,
-			0, 0
+		e.phase, e.recoverAt, e.repairedTo = recovering, e.next, 0
+		e.windowAtLoss, e.sentInRecovery, e.deliveredInRecovery = e.window, 0, 0
 	}
-	if len(e.suspects) == 0 {
+	if e.overtaken == 0 {
 		e.armTimer(false)
 	}
 	return lost
@@ -149,7 +165,7 @@ func (e *endpoint) timeOut() {
 	switch e.timer {
 	case reorderTimer:
 		if e.detectLosses() > 0 {
-			e.window = e.inFlight + 1
+			e.control.overdue(e)
 		}
 		return
 	case probeTimer:
@@ -171,7 +187,7 @@ func (e *endpoint) probe() {
 	if e.hasNewData() {
 		e.sendNew()
 	} else if e.sent.first != 0 { // else all that is owed waits for pacing
-		e.repeat(&e.sim.transmissions.items[e.sent.last])
+		e.repeat(e.sim.transmissions.at(e.sent.last))
 	}
 }
 
@@ -193,9 +209,9 @@ func (e *endpoint) restart() {
 	for _, s := range e.suspects {
 		e.markLost(s.span)
 	}
-	e.suspects = e.suspects[:0]
-	for n, all := e.sent.first, e.sim.transmissions.items; n != 0 && e.anyDropped; n = all[n].next {
-		if t := &all[n]; t.dropped && !t.spare {
+	e.suspects, e.overtaken = e.suspects[:0], 0
+	for n, all := e.sent.first, &e.sim.transmissions; n != 0 && e.anyDropped; n = all.at(n).next {
+		if t := all.at(n); t.dropped && !t.spare {
 			t.spare = true
 			e.markLost(t.span)
 		}
@@ -205,15 +221,14 @@ func (e *endpoint) restart() {
 		return
 	}
 	e.control.lose(e, true)
-	e.phase, e.recoverAt, e.window, e.probed = restarting, e.next, e.inFlight+1, false
+	e.phase, e.recoverAt, e.repairedTo, e.window, e.probed = restarting, e.next, 0, e.inFlight+1, false
 }
 
 // firstAnswerable returns the oldest transmission that is not spare.
 func (e *endpoint) firstAnswerable() *transmission {
-	all := e.sim.transmissions.items
-	t := &all[e.sent.first]
+	t := e.sim.transmissions.at(e.sent.first)
 	for t.spare && t.next != 0 {
-		t = &all[t.next]
+		t = e.sim.transmissions.at(t.next)
 	}
 	return t
 }

@@ -7,7 +7,7 @@ func (r *reno) start(*endpoint) { *r = reno{} }
 
 func (r *reno) acknowledge(e *endpoint, a *acknowledgement) {
 	if segments := r.adjust(e, a); segments > 0 {
-		r.grow(e, float64(segments)/float64(e.window))
+		r.grow(e, segments, e.window)
 	}
 }
 

@@ -131,11 +131,11 @@ func (e *endpoint) transmit(s span) *transmission {
 	if e.sent.first == 0 {
 		e.sent.first = record
 	} else {
-		pool.items[e.sent.last].next = record
+		pool.at(e.sent.last).next = record
 	}
 	e.sent.last = record
 	e.serial++
-	t := &pool.items[record]
+	t := pool.at(record)
 	t.span, t.sentAt, t.before, t.next = s, now, e.snapshot, 0
 	t.dropped, t.retransmitted, t.spare, t.repairs = false, false, false, false
 	e.lastSent = now
@@ -146,7 +146,7 @@ func (e *endpoint) transmit(s span) *transmission {
 
 // oldest removes the first of the transmissions, which is valid until another is made.
 func (e *endpoint) oldest() *transmission {
-	t := &e.sim.transmissions.items[e.sent.first]
+	t := e.sim.transmissions.at(e.sent.first)
 	e.sim.transmissions.release(e.sent.first)
 	e.sent.first = t.next
 	e.told++

@@ -96,7 +96,9 @@ type Simulation struct {
 	packets       pool[packet] // by tag
 	transmissions pool[transmission]
 
-	arrivals   agenda // of each endpoint's first packet on its way to the link
+	// Each endpoint's first packet on its way to the link. The ends that are nearer to it than
+	// their peers have few under way, and an agenda of their own keeps those cheap.
+	arrivals   [2]agenda
 	timers     agenda
 	departures [2]time.Duration
 	latest     acknowledgement
@@ -107,7 +109,7 @@ type Simulation struct {
 func New(script *Script, opt Options) *Simulation {
 	s := &Simulation{
 		opt: opt, connections: script.connections.reader(1), messages: script.messages.reader(cachedPages),
-		arrivals: newAgenda(), timers: newAgenda(), departures: [2]time.Duration{Never, Never},
+		arrivals: [2]agenda{newAgenda(), newAgenda()}, timers: newAgenda(), departures: [2]time.Duration{Never, Never},
 	}
 	s.readUpcoming()
 	return s
@@ -125,8 +127,8 @@ func (s *Simulation) Advance(ctx context.Context, until time.Duration) error {
 		}
 	}
 	for {
-		arrival, timer := s.arrivals.first(), s.timers.first()
-		next := min(s.departures[0], s.departures[1], arrival.at, timer.at)
+		near, far, timer := s.arrivals[0].first(), s.arrivals[1].first(), s.timers.first()
+		next := min(s.departures[0], s.departures[1], near.at, far.at, timer.at)
 		if next == Never || !oneByOne {
 			next = min(next, s.upcoming.Start)
 		}
@@ -139,8 +141,10 @@ func (s *Simulation) Advance(ctx context.Context, until time.Duration) error {
 			s.departures[0] = s.opt.Links[0].Depart()
 		case s.departures[1]:
 			s.departures[1] = s.opt.Links[1].Depart()
-		case arrival.at:
-			s.arrive(s.endpoint(arrival.endpoint))
+		case near.at:
+			s.arrive(s.endpoint(near.endpoint))
+		case far.at:
+			s.arrive(s.endpoint(far.endpoint))
 		case timer.at:
 			s.endpoint(timer.endpoint).wake()
 			if !oneByOne {
@@ -169,7 +173,7 @@ func (s *Simulation) prefetch(endpoint uint32) { prefetch.All(s.pairs[endpoint/2
 func (s *Simulation) check(ctx context.Context) error {
 	switch {
 	case len(s.pairs) > MaxOpenConnections ||
-		max(len(s.packets.items), len(s.transmissions.items)) > MaxPacketsInFlight:
+		max(s.packets.made, s.transmissions.made) > MaxPacketsInFlight:
 		return ErrCrowded
 	case s.opt.TooManyAbandoned > 0 && s.Abandoned >= s.opt.TooManyAbandoned:
 		return ErrAbandoned

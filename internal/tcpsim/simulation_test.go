@@ -3,6 +3,7 @@ package tcpsim_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -47,9 +48,8 @@ func TestEveryByteIsDelivered(t *testing.T) {
 	})
 }
 
-// download returns how long one response takes, over a round trip of about 50 ms.
-func download(t *testing.T, bytes int64, link webload.Link, congestion tcpsim.Congestion,
-	window uint32) (seconds float64) {
+// oneResponse has a round trip of about 50 ms.
+func oneResponse(t *testing.T, bytes int64, window uint32) *tcpsim.Script {
 	script := tcpsim.NewScript("")
 	draft, ends := script.Begin(), webload.Ends(10)
 	ends[0].Window = window
@@ -59,7 +59,13 @@ func download(t *testing.T, bytes int64, link webload.Link, congestion tcpsim.Co
 	if err := script.Seal(); err != nil {
 		t.Fatal(err)
 	}
-	_, err := webload.Play(t.Context(), script, link, webload.Link{}, tcpsim.Options{
+	return script
+}
+
+// download returns how long one response takes.
+func download(t *testing.T, bytes int64, link webload.Link, congestion tcpsim.Congestion,
+	window uint32) (seconds float64) {
+	_, err := webload.Play(t.Context(), oneResponse(t, bytes, window), link, webload.Link{}, tcpsim.Options{
 		Congestion: congestion, Transfer: func(_, took time.Duration, _ uint8) { seconds = took.Seconds() },
 	})
 	if err != nil {
@@ -90,11 +96,66 @@ func TestRenoFollowsTheSquareRootLaw(t *testing.T) {
 
 // With a loss every 1/p segments, the mean window is 1.054 RTT^¾ / p^¾ (RFC 8312, section 5).
 func TestCubicFollowsItsResponseFunction(t *testing.T) {
-	const period, segments = 50_000, 2_000_000
+	const period, segments = 50_000, 1_000_000
+	seconds := func(segments int64) float64 {
+		sent := 0
+		link := webload.Link{Drops: func() bool { sent++; return sent%period == 0 }}
+		return download(t, segments*webload.MSS, link, tcpsim.Cubic, 0)
+	}
+	steady := seconds(2*segments) - seconds(segments) // the first dozen losses only undo slow start
+	wantNear(t, "the mean window", segments*roundTrip/steady, 1.054*math.Pow(roundTrip*period, 0.75), 0.1)
+}
+
+// dropping loses the packets with the given numbers. The SYN's answer is number 1.
+func dropping(numbers ...int) func() bool {
 	sent := 0
-	link := webload.Link{Drops: func() bool { sent++; return sent%period == 0 }}
-	seconds := download(t, segments*webload.MSS, link, tcpsim.Cubic, 0)
-	wantNear(t, "the mean window", segments*roundTrip/seconds, 1.054*math.Pow(roundTrip*period, 0.75), 0.2)
+	return func() bool { sent++; return slices.Contains(numbers, sent) }
+}
+
+// A draining link delays its first five packets by 20 ms, drops the next two, and delays the rest by its own time.
+type draining struct {
+	webload.Link
+	sim     *tcpsim.Simulation
+	offered int
+	later   time.Duration
+}
+
+func (l *draining) Offer(at time.Duration, p tcpsim.Packet) time.Duration {
+	switch l.offered++; {
+	case l.offered <= 5:
+		l.sim.Delivered(p.Tag, at+20*time.Millisecond)
+	case l.offered <= 7:
+		l.sim.Dropped(p.Tag)
+	default:
+		l.sim.Delivered(p.Tag, at+l.later)
+	}
+	return tcpsim.Never
+}
+
+// Linux takes a probe's answer for the original's if it comes within the least round trip.
+func TestAProbeThatFindsTheQueueDrainedLeadsToATimeout(t *testing.T) {
+	took := func(later time.Duration) (took time.Duration) {
+		link := &draining{later: later}
+		link.sim = tcpsim.New(oneResponse(t, 6*webload.MSS, 0), tcpsim.Options{Links: [2]tcpsim.Link{link},
+			Transfer: func(_, d time.Duration, _ uint8) { took = d }})
+		if err := link.sim.Advance(t.Context(), tcpsim.Never); err != nil {
+			t.Fatal(err)
+		}
+		return took
+	}
+	if drained, full := took(19*time.Millisecond), took(21*time.Millisecond); drained < full+150*time.Millisecond {
+		t.Errorf("it took %v with a shorter queue, and %v with a longer one", drained, full)
+	}
+}
+
+// When the reordering timer finds losses, BBR keeps its window and so repairs them in one round trip.
+func TestBBRRepairsOverdueLossesAtOnce(t *testing.T) {
+	seconds := func(lost ...int) float64 {
+		return download(t, 8*webload.MSS, webload.Link{Drops: dropping(lost...)}, tcpsim.BBR, 0)
+	}
+	if one, six := seconds(8), seconds(3, 4, 5, 6, 7, 8); six > one+roundTrip/2 {
+		t.Errorf("six losses took %.3f s, and one %.3f s", six, one)
+	}
 }
 
 func TestLimitsOfOneTransfer(t *testing.T) {

@@ -1,11 +1,14 @@
 package tcpsim
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Linux's default socket buffers, in bytes of data.
 const (
-	firstWindow   = 64 << 10
-	firstCeiling  = 80 << 10 // what a receive buffer of 128 KiB holds
+	firstWindow   = 63 << 10
+	firstCeiling  = 79 << 10 // what a receive buffer of 128 KiB holds
 	largestWindow = 4 << 20  // the most that a send buffer grows to
 )
 
@@ -17,6 +20,8 @@ type tuner struct {
 	mostRead         int64 // in one round trip
 	readFrom         int64
 	readSince        time.Duration
+	timedEcho        uint32
+	timed            time.Duration // the round trip by echoes, which falls at once and rises slowly
 }
 
 func newTuner(c *storedConnection, end int) tuner {
@@ -32,15 +37,21 @@ func newTuner(c *storedConnection, end int) tuner {
 }
 
 // tune follows a segment of data, and reports whether the window grew.
-func (e *endpoint) tune(inOrder bool, roundTrip time.Duration) (grew bool) {
+func (e *endpoint) tune(p *packet, readable bool) (grew bool) {
 	if e.ceiling == 0 {
 		return false
 	}
 	if grew = e.offered < e.ceiling; grew {
 		e.offered = min(e.offered+2*int32(e.peer.MSS), e.ceiling)
 	}
+	if p.from == 0 { // the bare acknowledgement of the request has used this echo up
+		e.timedEcho = p.echo
+	} else if p.echo != e.timedEcho && p.to-p.from == int64(e.peer.MSS) {
+		sample := time.Duration(max(e.sim.timestamp()-p.echo, 1)) * time.Millisecond
+		e.timedEcho, e.timed = p.echo, min(sample, cmp.Or(e.timed, sample)*7/8+sample/8)
+	}
 	now, wanted := e.sim.now, 2*e.mostRead
-	if inOrder && now-e.readSince >= roundTrip {
+	if readable && e.timed > 0 && now-e.readSince >= e.timed {
 		// Room for two round trips of data, and for its growth to go on.
 		if read := e.received - e.readFrom; read > e.mostRead {
 			wanted, e.mostRead = 2*read+4*read*(read-e.mostRead)/e.mostRead, read

@@ -17,12 +17,13 @@ type port struct {
 	timeline *timeline
 	data     tally // the waits of the senders' data, if there is a timeline
 	arrival  packet
-	fifo     *line // if the link is one FIFO queue, the packets that may still be in it
+	perClock float64 // nanoseconds
+	fifo     *line   // if the link is one FIFO queue, the packets that may still be in it
 }
 
 func newPort(r *reactingRun, link Link, d Duplex) *port {
 	sim := newSimulation(r.store, link)
-	p := &port{channel: &sim.channels[0], run: r}
+	p := &port{channel: &sim.channels[0], run: r, perClock: 1 / sim.rate}
 	if link.isSingleFIFO() {
 		p.fifo = &line{overflow: &sim.overflow}
 	}
@@ -101,7 +102,7 @@ func (p *port) Next() time.Duration {
 
 // time returns a time on the channel's clock as the senders count it.
 func (p *port) time(clock float64) time.Duration {
-	if nanos := math.Ceil(clock / p.sim.rate); nanos < float64(farthest-p.epoch) {
+	if nanos := math.Ceil(clock * p.perClock); nanos < float64(farthest-p.epoch) {
 		return time.Duration(p.epoch) + time.Duration(nanos)
 	}
 	return farthest
@@ -114,7 +115,7 @@ func (p *port) leave(c *channel, q *packet, how fate) {
 		}
 	}
 	if p.run.both.all.delays != nil {
-		p.run.both.add(q, q.waited/c.sim.rate, (c.now-q.arrival)/c.sim.rate, how)
+		p.run.both.add(q, q.waited*p.perClock, (c.now-q.arrival)*p.perClock, how)
 	}
 	switch {
 	case q.tag == 0:

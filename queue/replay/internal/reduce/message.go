@@ -68,12 +68,23 @@ func (w *writer) noteFrame(b *trace.Batch, i int) {
 func (r *reducer) write(v *conversation, p *connection.Packet, s *trace.Segment, now int64) {
 	c, from := p.Connection, p.From&1
 	w, peer, heard := &v.writers[from], &v.writers[1-from], c.Ends[1-from].Acked
+	if p.Start > w.sent {
+		// Round trips are timed at the front of a burst, which misses the queue that its tail overfills.
+		leg, a := c.Ends[from].Leg, &w.answer
+		if elapsed, doubt := r.legs[leg].sinceAnswer(a, s, now); doubt > 0 {
+			w.hold.sample(now, from, now-a.askedAt-elapsed-doubt-r.floor(leg), r.roundTrip(c))
+		}
+	}
 	asks := v.asking && from == connection.Client
 	answers := heard > w.heard
 	tookTurns := answers && w.pushed && peer.heard == w.sent
 	idle := now-w.lastAt > quiet+r.roundTrip(c) && c.Ends[from].Acked == w.sent
 	if w.message == 0 || tookTurns || idle || w.drained && (answers || asks || now-w.lastAt >= leastPause) {
 		m := r.cue(v, p, s, now)
+		// If all before this segment was lost, it is a probe that waited for two round trips (RFC 8985).
+		if wait := time.Duration(2 * r.roundTrip(c)); p.Start > w.sent && m.Pause >= wait {
+			m.Pause = max(m.Pause-wait-time.Duration(2*w.hold.most), 0)
+		}
 		r.endMessage(w, peer, c, w.sent)
 		copy(w.ends[1:], w.ends[:])
 		w.ends[0] = mark{w.sent, w.lastAt}

@@ -20,18 +20,22 @@ type answer struct {
 	stamped     bool
 }
 
-// boundTick uses that a host's clock cannot have ticked for longer than has passed.
-func (r *reducer) boundTick(leg uint32, a *answer, s *trace.Segment, now int64) {
-	ticks, passed := int64(int32(s.Timestamp-a.timestamp))-1, now-a.askedAt
+// sinceAnswer returns the time from an end's answer to one of its segments by its own
+// clock, and how far that may be off. Both are 0 if not known. A clock cannot
+// have ticked for longer than has passed, which bounds its tick.
+func (l *leg) sinceAnswer(a *answer, s *trace.Segment, now int64) (elapsed, doubt int64) {
+	if !a.stamped || s.Flags&trace.HasTimestamps == 0 {
+		return 0, 0
+	}
+	ticks, passed := int64(int32(s.Timestamp-a.timestamp)), now-a.askedAt
 	passed += passed / clockDrift
-	if tick := r.legs[leg].tick; ticks <= 0 || tick != 0 && ticks*tick <= passed {
-		return
+	for i := 0; ticks > 1 && i < len(usualTicks) && (l.tick == 0 || (ticks-1)*l.tick > passed); i++ {
+		l.tick = usualTicks[i]
 	}
-	for _, r.legs[leg].tick = range usualTicks {
-		if ticks*r.legs[leg].tick <= passed {
-			return
-		}
+	if l.tick == 0 {
+		return 0, 0
 	}
+	return ticks * l.tick, l.tick + (now-a.at)/clockDrift
 }
 
 // pause returns how long a host took to answer what passed at a given time.
@@ -40,14 +44,10 @@ func (r *reducer) boundTick(leg uint32, a *answer, s *trace.Segment, now int64) 
 // there was also met by its latest prompt answer.
 func (r *reducer) pause(w *writer, leg uint32, s *trace.Segment, askedAt, now int64) time.Duration {
 	pause, a := now-askedAt-r.floor(leg), &w.answer
-	if a.stamped && s.Flags&trace.HasTimestamps != 0 {
-		r.boundTick(leg, a, s, now)
-	}
-	switch tick := r.legs[leg].tick; {
+	switch elapsed, doubt := r.legs[leg].sinceAnswer(a, s, now); {
 	case a.at == 0:
-	case a.stamped && s.Flags&trace.HasTimestamps != 0 && tick != 0:
-		byItsClock := int64(int32(s.Timestamp-a.timestamp))*tick - (askedAt - a.askedAt)
-		if doubt := tick + (now-a.at)/clockDrift; byItsClock+doubt < pause {
+	case doubt > 0:
+		if byItsClock := elapsed - (askedAt - a.askedAt); byItsClock+doubt < pause {
 			pause = byItsClock
 		}
 	case askedAt-a.askedAt < a.at-a.askedAt: // within a round trip, so the queue was much the same

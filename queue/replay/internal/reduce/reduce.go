@@ -125,8 +125,9 @@ func (r *reducer) add(p *connection.Packet, b *trace.Batch, i int) {
 		r.sample(end.Leg, p)
 	}
 	if p.Prompt {
+		queueing, roundTrip := p.RoundTrip-r.floor(end.Leg), r.roundTrip(c)
 		for i := range v.writers { // either one's data crosses this leg
-			v.writers[i].hold.sample(now, p.From, p.RoundTrip-r.floor(end.Leg), r.roundTrip(c))
+			v.writers[i].hold.sample(now, p.From, queueing, roundTrip)
 		}
 	}
 	switch p.Kind {
