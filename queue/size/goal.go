@@ -51,10 +51,11 @@ func (t TransferTargets) forReturnPath(best replay.Transfers) TransferTargets {
 
 // A goal is what one direction must meet.
 type goal struct {
-	packets   []replay.Target
-	byClass   bool // those are for each named class, and not for all packets
-	transfers TransferTargets
-	returning TransferTargets // for the other direction's transfers
+	packets    []replay.Target
+	byClass    bool // those are for each named class, and not for all packets
+	transfers  TransferTargets
+	returnPath bool            // it is sized for the other direction's transfers too
+	returning  TransferTargets // the targets for those, while it is
 }
 
 // outcomes returns those that the packet targets are about.
@@ -87,7 +88,7 @@ func (g goal) missed(r replay.Result) []replay.Target {
 func (g goal) metBy(t trial, way int) bool {
 	own := t.ways[way]
 	// One acknowledgement stands for those before it, so a link could pass by dropping most.
-	thinned := g.returning.any() && own.Transfers.Count == 0 && own.LossRatio > mostLoss
+	thinned := g.returnPath && own.Transfers.Count == 0 && own.LossRatio > mostLoss
 	return t.ended && !thinned && len(g.missed(own.Result)) == 0 && g.transfers.metBy(own.Transfers) &&
 		g.returning.metBy(t.ways[1-way].Transfers)
 }

@@ -35,13 +35,12 @@ type simulatedSizer struct {
 // A side is one direction's link, as far as it is known.
 type side struct {
 	goal
-	bitRate    float64
-	link       replay.Link // with the rate, if the buffer is sought
-	wanted     bool
-	found      threshold.Found // zero without an answer
-	reason     string          // why there is none
-	idle       bool            // no target applies
-	returnPath bool            // it is sized for the other direction's transfers too
+	bitRate float64
+	link    replay.Link // with the rate, if the buffer is sought
+	wanted  bool
+	found   threshold.Found // zero without an answer
+	reason  string          // why there is none
+	idle    bool            // no target applies
 }
 
 func newSimulatedSizer(ctx context.Context, sim simulator, o Settings, given [2]trace.BitRate, wanted [2]bool) (
@@ -103,17 +102,24 @@ func (z *simulatedSizer) solve(ctx context.Context) (best, answer trial, err err
 	if best.ways[out].Transfers.Count > best.ways[in].Transfers.Count {
 		main = out
 	}
+	minor := &z.sides[1-main]
 	if data := best.ways[main].Transfers; data.Count > 0 && z.settings.Transfers.metBy(data) {
-		minor := &z.sides[1-main]
 		minor.returning, minor.returnPath = z.settings.Transfers.forReturnPath(data), z.settings.Transfers.any()
 	}
-	for _, way := range []int{1 - main, main} {
-		if err := z.search(ctx, way, best); err != nil {
-			return best, answer, err
-		}
+	// Beside a link with no limit, acknowledgements come in bursts that no real link would
+	// make. So a path that carries nothing else is held to its buffer only in the end.
+	buffer := minor.link.Buffer
+	if minor.returnPath && len(minor.packets)+best.ways[1-main].Transfers.Count == 0 {
+		minor.link.Buffer = replay.Buffer{}
 	}
-	z.sides[1-main].returning = TransferTargets{}
-	answer, err = z.confirm(ctx)
+	err = z.search(ctx, 1-main, best)
+	minor.link.Buffer, minor.returning = buffer, TransferTargets{}
+	if err == nil {
+		err = z.search(ctx, main, best)
+	}
+	if err == nil {
+		answer, err = z.confirm(ctx)
+	}
 	return best, answer, err
 }
 
