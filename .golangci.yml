@@ -141,6 +141,7 @@ linters:
             - github.com/traceq/traceq/queue/replay
             - github.com/traceq/traceq/queue/predict
             - github.com/traceq/traceq/queue/size
+            - github.com/traceq/traceq/measure/tcp
             - github.com/traceq/traceq/queue/internal
             - github.com/traceq/traceq/internal
         measure-hop:

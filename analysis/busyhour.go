@@ -6,7 +6,6 @@ import (
 
 	"github.com/traceq/traceq/estimate/timeline"
 	"github.com/traceq/traceq/internal/warn"
-	"github.com/traceq/traceq/queue/size"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -91,29 +90,12 @@ func dailyTimeline(ctx context.Context, s *trace.Store, overhead uint32) (*timel
 // keepBusyHour gives the result the hour's verdict too, unless its own is worse.
 func (r *Result) keepBusyHour(when *timeline.BusyHour, hour *Result) {
 	hour.Schema, hour.Version = 0, ""
-	r.BusyHour = &BusyHour{StartSeconds: when.StartSeconds, Decides: !r.asksMoreThan(hour), Result: *hour}
-	if r.BusyHour.Decides && r.Advice != nil {
-		r.Advice.Judgement, r.Advice.Levers = hour.Advice.Judgement, hour.Advice.Levers
-	}
-}
-
-func (r *Result) asksMoreThan(hour *Result) bool {
-	const searchSlack = 1.05 // two searches for the same rate may differ by this
+	r.BusyHour = &BusyHour{StartSeconds: when.StartSeconds, Decides: !r.Size.AsksMoreThan(hour.Size), Result: *hour}
 	if r.Advice != nil {
-		own, its := r.Advice.Judgement, hour.Advice.Judgement
-		return own.Verdict != its.Verdict && size.Worse(its, own) == own ||
-			hour.Advice.Levers == nil && r.Advice.LinkRate > searchSlack*hour.Advice.LinkRate
+		if r.BusyHour.Decides = !r.Advice.AsksMoreThan(hour.Advice); r.BusyHour.Decides {
+			adopt(r.Advice, hour.Advice, hour.Advice.Judgement)
+		}
 	}
-	own, its := r.Size, hour.Size
-	switch {
-	case own == nil || its == nil || !own.Met:
-		return true
-	case !its.Met:
-		return false
-	case own.Sought == size.SoughtBuffer:
-		return own.BufferBytes > searchSlack*its.BufferBytes
-	}
-	return own.LinkRate > searchSlack*its.LinkRate
 }
 
 // sizeReactingByHour also sizes the busy hour of both directions together, since their senders share it.

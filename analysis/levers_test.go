@@ -34,12 +34,13 @@ func TestACongestedCaptureSaysWhatTwiceItsRateReallyBrings(t *testing.T) {
 		}}); err != nil {
 		t.Fatal(err)
 	}
-	l := adviceOf(t, webBehind(t, connections, webload.Link{Rate: rate, BufferBytes: buffer}), 0).Levers
-	if l.Action != size.ChangeBoth || l.RateFrom != size.Inferred || l.Stretch != nil {
+	a := adviceOf(t, webBehind(t, connections, webload.Link{Rate: rate, BufferBytes: buffer}), 0)
+	l := a.Levers
+	if a.Remedy != size.ChangeBoth || l.RateFrom != size.Inferred || l.Stretch != nil {
 		t.Fatalf("%+v", l)
 	}
-	if got := l.Faster.Transfers.MeanSeconds; math.Abs(got/truth-1) > 0.15 || math.Abs(l.LinkRate/rate-2) > 0.05 {
-		t.Errorf("at %v b/s transfers take %v s, and really %v s", l.LinkRate, got, truth)
+	if got := l.Faster.Transfers.MeanSeconds; math.Abs(got/truth-1) > 0.15 || math.Abs(a.LinkNeeded/rate-2) > 0.05 {
+		t.Errorf("at %v b/s transfers take %v s, and really %v s", a.LinkNeeded, got, truth)
 	}
 	if frame := 1514 * 8 / rate; !(l.FQCoDel.LightP99Seconds < 3*frame && l.Now.LightP99Seconds > 20*frame) {
 		t.Errorf("now %+v, with fq_codel %+v", l.Now, l.FQCoDel)
@@ -50,7 +51,7 @@ func TestAnotherLinkIsJudgedBySendersThatReact(t *testing.T) {
 	s := webBehind(t, 100, webload.Link{Rate: 8e6, BufferBytes: 100_000})
 	for rate, want := range map[trace.BitRate]size.Verdict{12e6: size.TooSlow, 1e10: size.Enough} {
 		a := adviceOf(t, s, rate)
-		nothing := a.Levers.Action == size.DoNothing
+		nothing := a.Remedy == size.DoNothing
 		if a.Verdict != want || a.Basis != size.TCPReplay || nothing != (want == size.Enough) {
 			t.Errorf("at %v: %+v, %+v", rate, a.Judgement, a.Levers)
 		}

@@ -38,16 +38,8 @@ func (r *Result) compareMM1(
 
 // recommendedRate returns the link that the advice names, or 0.
 func recommendedRate(a *Advice) trace.BitRate {
-	switch {
-	case a == nil:
-		return 0
-	case a.Levers != nil:
-		if a.Levers.Action != size.RaiseRate && a.Levers.Action != size.ChangeBoth {
-			return 0
-		}
-		return trace.BitRate(a.Levers.LinkRate)
-	case !(a.LinkRate > 0), a.Ceiling != nil && a.Verdict != size.Enough:
+	if a == nil || !(a.LinkNeeded > 0) || a.Levers != nil && a.Remedy != size.RaiseRate && a.Remedy != size.ChangeBoth {
 		return 0
 	}
-	return trace.BitRate(a.LinkRate)
+	return trace.BitRate(a.LinkNeeded)
 }

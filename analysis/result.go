@@ -60,7 +60,7 @@ type Result struct {
 
 	Parts []Part `json:"parts,omitempty"` // each direction, or each part of --by
 
-	levers *linkLevers // of the whole link, for the advice of its queues
+	evidence *size.Evidence // of the whole link, for the advice of its queues
 }
 
 // A Trace says what was read.

@@ -86,11 +86,11 @@ func runSections(ctx context.Context, c scope) (*Result, error) {
 	}
 	add(p, wants(SectionAdvice), "advice", into(&r.Advice),
 		size.Advise, onLink, advice)
-	levers := add(p, opt.wants(SectionAdvice), "advice", into(&r.levers),
-		tryLevers, c, measured)
+	evidence := add(p, opt.wants(SectionAdvice), "advice", into(&r.evidence),
+		gatherEvidence, c, measured)
 	var judgement *size.Judgement
 	add(p, wants(SectionAdvice) && !c.queues, "advice", into(&judgement),
-		judgeLink, c, witnesses{measured, levers})
+		judgeLink, c, evidence)
 	add(p, wants(SectionAdvice) && rate > 0 && !opt.Buffer.Unlimited(), "replay", r.keepLink,
 		replayLink, c, ReplayOptions{Link: replay.Link{Buffer: opt.Buffer}})
 	if wants(SectionDelayCurve) {
@@ -100,7 +100,7 @@ func runSections(ctx context.Context, c scope) (*Result, error) {
 		return nil, err
 	}
 	if judgement != nil {
-		r.decideAdvice(judgement, s.Source().Selection.Direction)
+		r.warn("advice", r.Advice.Decide(judgement, r.evidence)...)
 	}
 	if err := r.compareMM1(ctx, c, curve, advised); err != nil {
 		return nil, err
@@ -192,8 +192,7 @@ func RunSize(ctx context.Context, s *trace.Store, opt Options, sizing SizeOption
 		p, r := &plan{ctx: ctx}, newResult(c.store)
 		r.warnOfSharing(c)
 		add(p, !c.hidden, "size", into(&r.Size), size.Find, c.store.WithOverhead(c.Overhead),
-			size.Options{Settings: sizing, LinkRate: c.LinkRate, Figures: c.Figures})
-		add(p, !c.queues, "size", func(struct{}) {}, doubtSize, c, sizing)
+			size.Options{Settings: sizing, LinkRate: c.LinkRate, Figures: c.Figures, Pooled: c.queues})
 		return p.fill(r)
 	}
 	shape := func(c scope, _ *Result) (*timeline.Result, error) { return dailyTimeline(ctx, c.store, c.Overhead) }

@@ -4,9 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/traceq/traceq/analysis/internal/check"
+	"github.com/traceq/traceq/internal/check"
 	"github.com/traceq/traceq/internal/split"
 	"github.com/traceq/traceq/queue/predict"
 	"github.com/traceq/traceq/queue/replay"
@@ -28,25 +26,20 @@ func (r *Result) react(ctx context.Context, s *trace.Store, link ReplayOptions, 
 		return err
 	}
 	wire = wire.WithOverhead(opt.Overhead)
-	var (
-		parts    []split.Part
-		reaction predict.Reaction
-	)
+	var parts []split.Part
 	way := link.Reacting.Direction
-	group, ctx := errgroup.WithContext(ctx)
-	if !link.Reacting.OneQueue && (opt.By != "" || way != "") {
-		group.Go(func() (err error) { // on the core that the reduction leaves idle
+	// The check and the split run in turn, on the core that the reduction leaves idle.
+	beside := func(ctx context.Context, workload func() (*replay.Workload, error)) (*predict.Check, error) {
+		checked, err := check.Trace(ctx, wire, workload, link.Reacting)
+		if err == nil && !link.Reacting.OneQueue && (opt.By != "" || way != "") {
 			parts, err = split.Parts(ctx, s, split.Options{By: split.Direction, View: opt.View,
 				Omit: trace.Flows | trace.Segments})
-			return err
-		})
+		}
+		return checked, err
 	}
-	group.Go(func() (err error) {
-		reaction, err = predict.React(ctx, wire, link,
-			predict.Options{LinkRate: opt.LinkRate, Seed: opt.Seed, Figures: opt.Figures}, checker(wire, link.Reacting))
-		return err
-	})
-	switch err := group.Wait(); {
+	reaction, err := predict.React(ctx, wire, link,
+		predict.Options{LinkRate: opt.LinkRate, Seed: opt.Seed, Figures: opt.Figures}, beside)
+	switch {
 	case err != nil:
 		return err
 	case reaction.In == nil && opt.OutLinkRate != 0 && opt.OutLinkRate != opt.LinkRate:
@@ -58,13 +51,6 @@ func (r *Result) react(ctx context.Context, s *trace.Store, link ReplayOptions, 
 		r.addDirections(parts, reaction, way, opt)
 	}
 	return nil
-}
-
-// checker holds model senders against what the TCP of the wire view shows.
-func checker(wire *trace.Store, opt predict.ReactingOptions) predict.Checker {
-	return func(ctx context.Context, w *replay.Workload) (*predict.Check, error) {
-		return check.Trace(ctx, wire, w, opt)
-	}
 }
 
 // addDirections gives each direction's queue as a part. If one was asked for,

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/traceq/traceq/internal/split"
-	"github.com/traceq/traceq/queue/predict"
 	"github.com/traceq/traceq/queue/size"
 	"github.com/traceq/traceq/trace"
 )
@@ -30,12 +29,11 @@ func sizeReacting(ctx context.Context, s *trace.Store, opt Options, sizing SizeO
 	ways, err := size.FindReacting(ctx, wire, size.ReactingOptions{
 		Options:     size.Options{Settings: sizing, LinkRate: opt.LinkRate, Figures: opt.Figures},
 		OutLinkRate: opt.OutLinkRate, OneQueue: oneQueue,
-		Checker: checker(wire, predict.ReactingOptions{Congestion: sizing.Congestion}),
 	})
 	if err != nil {
 		return nil, err
 	}
-	r, top := newResult(s), slices.MaxFunc(ways, compareNeeds)
+	r, top := newResult(s), ways[0]
 	r.Size = top.Result
 	r.warn("size", top.Warnings...)
 	if oneQueue || opt.By == "" && sizing.Direction == "" {
@@ -56,20 +54,4 @@ func sizeReacting(ctx context.Context, s *trace.Store, opt Options, sizing SizeO
 		}
 	}
 	return r, err
-}
-
-// compareNeeds puts an idle direction first, and one that no link satisfies last.
-func compareNeeds(a, b size.Way) int {
-	need := func(r *size.Result) []float64 {
-		switch {
-		case r.Simulated.Idle:
-			return []float64{0}
-		case !r.Met:
-			return []float64{2}
-		case r.Sought == size.SoughtBuffer:
-			return []float64{1, r.BufferBytes}
-		}
-		return []float64{1, r.LinkRate}
-	}
-	return slices.Compare(need(a.Result), need(b.Result))
 }

@@ -44,13 +44,13 @@ func whatToDo(r *analysis.Result) finding {
 	target, rate, j := human.Seconds(a.TargetSeconds), human.BitRate(a.LinkRate), a.Judgement
 	f := finding{label: adviceLabel, lead: true}
 	switch {
-	case math.IsNaN(a.Utilization):
+	case a.Remedy == size.UnknownRemedy:
 		return finding{label: adviceLabel, text: "no link rate can be advised for a p99 delay of " + target, minor: true}
-	case hasDoubt[warn.AdviceCoarseClock](j):
+	case a.Remedy == size.FinerClock:
 		f.text = fmt.Sprintf("capture with a finer clock: this one cannot show a delay of %s. Poisson traffic of this "+
 			"rate would need %s, and the worst that the clock can hide about %s", target, human.BitRate(a.MM1LinkRate), rate)
 		return f
-	case j != nil && j.Ceiling != nil && j.Verdict != size.Enough:
+	case a.Remedy == size.CaptureAhead:
 		f.text = fmt.Sprintf("this capture cannot size the link, since it shows no demand above %s. Capture ahead of "+
 			"the queue or, for TCP, use traceq size --slowdown 1.25", human.BitRate(j.Ceiling.Rate))
 		return f
@@ -65,12 +65,11 @@ func whatToDo(r *analysis.Result) finding {
 	}
 	f.meaning = fmt.Sprintf("At %s, 99 in 100 of these packets get through within %s.", rate, target)
 	switch {
-	case j == nil:
 	case warn.Has[warn.BothDirections](r.Warnings):
 		f.text += "; that is for both directions in one queue"
-	case j.Verdict == size.Enough && j.Judged.LinkRate >= a.LinkRate:
+	case a.Remedy == size.DoNothing:
 		f.text = fmt.Sprintf("nothing; any link of %s or more keeps p99 delay under %s", rate, target)
-	case j.Verdict == size.TooSlow && j.Judged.LinkRate >= a.LinkRate:
+	case a.Remedy == size.ChangeEither:
 		f.text, f.meaning = "use a faster link, or a queue that keeps delay short; traceq replay --senders tcp tries both", ""
 	case j.Verdict == size.TooSlow:
 		f.text += "; this link is too slow"
@@ -96,7 +95,7 @@ func adviceTables(r *analysis.Result) []table {
 	a := r.Advice
 	switch {
 	case a.Levers != nil:
-		return leverTable(a.Levers)
+		return leverTable(a)
 	case math.IsNaN(a.Utilization):
 		return nil
 	}

@@ -158,15 +158,13 @@ func advisedLink(r *analysis.Result) string {
 		r = &r.BusyHour.Result
 	}
 	switch a := r.Advice; {
-	case a == nil:
+	case a == nil || !(a.LinkNeeded > 0):
 	case a.Levers == nil:
-		if rate := linkNeeded(r); rate > 0 {
-			return human.BitRate(rate) + " for p99 " + human.Seconds(a.TargetSeconds)
-		}
-	case a.Levers.Action == size.ChangeQueue || a.Levers.Action == size.ChangeBoth:
-		return human.BitRate(a.Levers.LinkRate) + " with fq_codel"
-	case a.Levers.Action != size.UnknownAction && !leversIdle(a.Levers):
-		return human.BitRate(a.Levers.LinkRate) + " for TCP"
+		return human.BitRate(a.LinkNeeded) + " for p99 " + human.Seconds(a.TargetSeconds)
+	case a.Remedy == size.ChangeQueue || a.Remedy == size.ChangeBoth:
+		return human.BitRate(a.LinkNeeded) + " with fq_codel"
+	case !leversIdle(a):
+		return human.BitRate(a.LinkNeeded) + " for TCP"
 	}
 	return ""
 }

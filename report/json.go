@@ -11,7 +11,6 @@ import (
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/internal/write/nulljson"
 	"github.com/traceq/traceq/queue/predict"
-	"github.com/traceq/traceq/queue/size"
 )
 
 // JSON writes the result as one indented object. A number that is unknown or
@@ -79,8 +78,8 @@ func whyUnread(text []byte, damage error) error {
 
 // addVerdicts has the stages judge a result that was stored before they gave verdicts.
 func addVerdicts(r *analysis.Result) {
-	if a := r.Advice; a != nil && a.Judgement == nil { // that would take the packets
-		a.Judgement = size.Unjudged(a.TargetSeconds)
+	if a := r.Advice; a != nil && a.Remedy == "" { // a verdict would take the packets
+		a.Decide(a.Judgement, nil)
 	}
 	if r.Prediction != nil && r.Prediction.MM1Verdict == "" {
 		predict.DelayCurve{Points: r.DelayCurve, Prediction: r.Prediction}.Judge()

@@ -13,14 +13,14 @@ import (
 // leverFindings say what to do about a link that carries TCP, and what that rests on.
 func leverFindings(r *analysis.Result) []finding {
 	a, l := r.Advice, r.Advice.Levers
-	if l.Action == size.UnknownAction {
+	if a.Remedy == size.UnknownRemedy {
 		return []finding{aside(adviceLabel,
 			"the capture shows no limit this way; give --link-rate, or size it with traceq size --slowdown 1.25")}
 	}
-	if leversIdle(l) {
+	if leversIdle(a) {
 		return []finding{aside(adviceLabel, "nothing; no transfer waits for this direction")}
 	}
-	f := finding{label: inWay(adviceLabel, a.Direction), lead: true, text: leverAction(l),
+	f := finding{label: inWay(adviceLabel, a.Direction), lead: true, text: leverAction(a),
 		meaning: "TCP fills any link. The rate sets how long transfers take, and the queue sets the delay."}
 	if s := l.Stretch; s != nil {
 		f.text += "; this is for the busiest " + human.Seconds(s.DurationSeconds)
@@ -36,9 +36,12 @@ func leverFindings(r *analysis.Result) []finding {
 }
 
 // leversIdle reports whether a direction has neither transfers nor a queue to speak of.
-func leversIdle(l *size.Levers) bool { return l.Action == size.DoNothing && l.Now.Transfers.Count == 0 }
+func leversIdle(a *size.Advice) bool {
+	return a.Remedy == size.DoNothing && a.Levers.Now.Transfers.Count == 0
+}
 
-func leverAction(l *size.Levers) string {
+func leverAction(a *size.Advice) string {
+	l := a.Levers
 	now, faster := l.Now.Transfers, l.Faster.Transfers
 	link := human.BitRate(float64(l.Faster.Link.Rate))
 	call := "a call's p99 delay " + fromTo(l.Now.LightP99Seconds, l.FQCoDel.LightP99Seconds)
@@ -51,18 +54,18 @@ func leverAction(l *size.Levers) string {
 		text := fmt.Sprintf("a link of about %s is enough for transfers: they average %s, and %s with no limit",
 			human.BitRate(float64(l.Now.Link.Rate)), human.Seconds(now.MeanSeconds),
 			human.Seconds(now.MeanSeconds/now.Slowdown))
-		if l.Action == size.ChangeBoth {
+		if a.Remedy == size.ChangeBoth {
 			return text + ". Use fq_codel on it, which cuts " + call
 		}
 		return text + ". There fq_codel would only take " + call
-	case l.Action == size.ChangeBoth:
+	case a.Remedy == size.ChangeBoth:
 		return fmt.Sprintf("use fq_codel, which cuts %s. A link of %s cuts %s", call, link, gain)
-	case l.Action == size.ChangeQueue && now.Count > 0:
+	case a.Remedy == size.ChangeQueue && now.Count > 0:
 		return fmt.Sprintf("keep the link and use fq_codel, which cuts %s. A link of %s would only take %s", call, link,
 			gain)
-	case l.Action == size.ChangeQueue:
+	case a.Remedy == size.ChangeQueue:
 		return fmt.Sprintf("use fq_codel, which cuts %s. A link of %s would take %s", call, link, gain)
-	case l.Action == size.RaiseRate:
+	case a.Remedy == size.RaiseRate:
 		return fmt.Sprintf("use a link of %s, which cuts %s. On this one fq_codel would take %s", link, gain, call)
 	}
 	return fmt.Sprintf("nothing. A link of %s would take %s, and fq_codel %s", link, gain, call)
@@ -81,8 +84,9 @@ func leverBasis(r *analysis.Result, l *size.Levers) string {
 	return text
 }
 
-func leverTable(l *size.Levers) []table {
-	if l.Now == nil || leversIdle(l) {
+func leverTable(a *size.Advice) []table {
+	l := a.Levers
+	if l.Now == nil || leversIdle(a) {
 		return nil
 	}
 	t := table{title: "What TCP would meet",

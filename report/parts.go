@@ -127,17 +127,12 @@ func wholeNumber(n float64) string {
 	return human.Count(int(n))
 }
 
-// linkNeeded is NaN where the capture cannot show it.
 func linkNeeded(r *analysis.Result) float64 {
 	switch {
-	case warn.Has[warn.Saturated](r.Warnings) || warn.Has[warn.AdviceCoarseClock](r.Warnings):
-		return math.NaN()
-	case r.Size != nil && r.Size.Sought != size.SoughtBuffer:
-		return r.Size.LinkRate
-	case r.Advice != nil && r.Advice.Levers != nil:
-		return r.Advice.Levers.LinkRate
+	case r.Size != nil:
+		return r.Size.LinkNeeded
 	case r.Advice != nil:
-		return r.Advice.LinkRate
+		return r.Advice.LinkNeeded
 	}
 	return math.NaN()
 }

@@ -21,11 +21,9 @@ import (
 	"github.com/traceq/traceq/trace"
 )
 
-// These bound a simulation's memory: a connection takes 1.6 kB, and a packet 120 bytes.
-const (
-	MaxOpenConnections = 1 << 17
-	MaxPacketsInFlight = 1 << 20
-)
+// A simulation's memory holds 84,000 open connections, which is more than a capture
+// is followed with at once, or a million packets under way.
+const mostBytes, connectionBytes, packetBytes = 128 << 20, 1600, 120
 
 // The ways in which a simulation is given up.
 var (
@@ -172,8 +170,7 @@ func (s *Simulation) prefetch(endpoint uint32) { prefetch.All(s.pairs[endpoint/2
 
 func (s *Simulation) check(ctx context.Context) error {
 	switch {
-	case len(s.pairs) > MaxOpenConnections ||
-		max(s.packets.made, s.transmissions.made) > MaxPacketsInFlight:
+	case connectionBytes*len(s.pairs)+packetBytes*int(max(s.packets.made, s.transmissions.made)) > mostBytes:
 		return ErrCrowded
 	case s.opt.TooManyAbandoned > 0 && s.Abandoned >= s.opt.TooManyAbandoned:
 		return ErrAbandoned

@@ -97,9 +97,8 @@ func (r *reactingRun) explain(err error) error {
 	var why string
 	switch done := r.senders.Totals; {
 	case errors.Is(err, tcpsim.ErrCrowded):
-		why = fmt.Sprintf("over %s connections or %s packets are under way at once, which is more than can be "+
-			"simulated",
-			human.Count(tcpsim.MaxOpenConnections), human.Count(tcpsim.MaxPacketsInFlight))
+		why = fmt.Sprintf("%s and their packets are under way at once, which is more than can be simulated",
+			human.Plural(r.senders.Open(), "connection"))
 	case errors.Is(err, tcpsim.ErrOverBudget):
 		why = fmt.Sprintf("the senders have sent %s for a trace of %s", human.Plural(done.Packets, "packet"),
 			human.Count(r.store.Len()))

@@ -6,12 +6,17 @@ import (
 	"errors"
 	"math"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/trace"
 )
 
-// roughly is how near a rough answer comes, as a ratio.
-const roughly = 1.02
+const (
+	roughly = 1.02 // how near a rough answer comes, as a ratio
+	// searchCores is fixed, so that the values tried do not depend on the machine.
+	searchCores = 2
+)
 
 // A sizeSearch finds the least value, a rate or a buffer, that meets targets.
 type sizeSearch struct {
@@ -84,6 +89,9 @@ func (h *sizeSearch) narrow(bottom, top notch) (notch, error) {
 	if h.monotone {
 		lanes, try = lanesAtOnce, h.tryUnlimited
 	}
+	if !h.sizing.Rough { // rough searches run beside others, and any other has the cores to itself
+		lanes *= searchCores
+	}
 	b := &sizeBracket{bottom: bottom, top: top, missed: bottom - 1, met: top + 1}
 	low, high := max(h.near.Low, h.least), max(h.near.High, h.least)
 	reach, before := max(high/low, 1.2), notch(math.MaxInt32)
@@ -92,7 +100,7 @@ func (h *sizeSearch) narrow(bottom, top notch) (notch, error) {
 		switch {
 		case b.closed():
 			// Interpolation must earn its place by halving the bracket.
-			low, high = b.inside(width <= before/2, h.sizing.Rough)
+			low, high = b.inside(lanes, width <= before/2, h.sizing.Rough)
 		case b.missed >= bottom:
 			// Until the answer is hemmed in, look ever farther beyond the guess.
 			// Delay falls at least as fast as the rate rises, which bounds it.
@@ -112,9 +120,9 @@ func (h *sizeSearch) narrow(bottom, top notch) (notch, error) {
 
 // inside returns where to look in a closed bracket: around the point at which
 // log excess, as a line in log rate, crosses zero, or else everywhere.
-func (b *sizeBracket) inside(interpolate, rough bool) (low, high float64) {
+func (b *sizeBracket) inside(lanes int, interpolate, rough bool) (low, high float64) {
 	low, high = b.missed.value(), b.met.value()
-	if !interpolate || !(b.metExcess > 0 && b.missedExcess > b.metExcess) || b.met-b.missed <= lanesAtOnce+1 {
+	if !interpolate || !(b.metExcess > 0 && b.missedExcess > b.metExcess) || b.met-b.missed <= notch(lanes+1) {
 		return low, high
 	}
 	width := math.Log(high / low)
@@ -124,7 +132,7 @@ func (b *sizeBracket) inside(interpolate, rough bool) (low, high float64) {
 	if rough {
 		finest = math.Log(roughly) / 2
 	}
-	spread := math.Exp(max(width*min(width, 0.3), finest*(lanesAtOnce+1)/2))
+	spread := math.Exp(max(width*min(width, 0.3), finest*float64(lanes+1)/2))
 	return max(low, centre/spread), min(high, centre*spread)
 }
 
@@ -163,11 +171,21 @@ func (h *sizeSearch) excess(o Outcome) (most float64) {
 }
 
 func (h *sizeSearch) tryWithBuffer(b *sizeBracket, tries []notch) error {
-	met, err := probeDropTail(h.ctx, h.store, h.link(tries[0].value()), h.sizing.Targets)
-	if met {
-		b.met = tries[0]
-	} else {
-		b.missed = tries[0]
+	met := make([]bool, len(tries))
+	var group errgroup.Group
+	for i, n := range tries {
+		group.Go(func() (err error) {
+			met[i], err = probeDropTail(h.ctx, h.store, h.link(n.value()), h.sizing.Targets)
+			return err
+		})
+	}
+	err := group.Wait()
+	for i, n := range tries {
+		if met[i] {
+			b.met = n
+			break
+		}
+		b.missed = n
 	}
 	return err
 }

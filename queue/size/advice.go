@@ -31,8 +31,12 @@ type Advice struct {
 
 	*Judgement // of the link that there is; see [Judge]
 
-	// Levers is nil unless most bytes are TCP. It is then what to do, and the
-	// figures above are for packets that keep their times.
+	// Remedy is "none", "rate", "queue", "both", "either", "finer-clock", "capture-ahead" or "unknown".
+	Remedy Remedy `json:"remedy"`
+	// LinkNeeded is the rate that goes with it, in bits per second, or NaN if the capture cannot show one.
+	LinkNeeded float64 `json:"link_needed_bps"`
+	// Levers is nil unless most bytes are TCP. The remedy then rests on it, and the
+	// first figures are for packets that keep their times.
 	Levers *Levers `json:"levers,omitzero"`
 }
 
@@ -49,11 +53,11 @@ type AdviceOptions struct {
 // noAdvice has only its target, in seconds or 0 for the default.
 func noAdvice(target float64) *Advice {
 	nan, target := math.NaN(), cmp.Or(target, adviceDelaySeconds)
-	return &Advice{TargetSeconds: target, Judgement: Unjudged(target),
+	return &Advice{TargetSeconds: target, Judgement: unjudged(target), Remedy: UnknownRemedy, LinkNeeded: nan,
 		Utilization: nan, LinkRate: nan, P99DelaySeconds: nan, MM1Utilization: nan, MM1LinkRate: nan}
 }
 
-// Advise finds the slowest link that keeps the p99 delay within the target.
+// Advise finds the slowest link that keeps the p99 delay within the target. [Advice.Decide] adds the remedy.
 func Advise(ctx context.Context, s *trace.Store, opt AdviceOptions) (_ *Advice, _ []trace.Warning, err error) {
 	if err := s.NeedPackets(); err != nil {
 		return nil, nil, err

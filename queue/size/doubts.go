@@ -1,6 +1,7 @@
 package size
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -81,6 +82,21 @@ func (z *sizer) doubts() []trace.Warning {
 		warnings = append(warnings, warn.New(warn.SizeNoByteLimit{HeldBytes: size.BufferBytes}))
 	}
 	return warnings
+}
+
+// captureDoubts finds what a sizing cannot see: demand that a full link hid, and
+// delays that the clock does not show.
+func captureDoubts(ctx context.Context, s *trace.Store, opt Options) ([]trace.Warning, error) {
+	var target float64
+	for _, t := range opt.Targets {
+		if isDelayTarget(t) {
+			target = min(cmp.Or(target, t.DelaySeconds), t.DelaySeconds)
+		}
+	}
+	_, warnings, err := Judge(ctx, s, JudgeOptions{LinkRate: opt.LinkRate, P99DelaySeconds: target})
+	return slices.DeleteFunc(warnings, func(w trace.Warning) bool {
+		return !warn.Is[warn.Saturated](w) && (target == 0 || !warn.Is[warn.AdviceCoarseClock](w))
+	}), err
 }
 
 // targetDoubts finds the targets that allow so few packets to be late or lost

@@ -26,9 +26,7 @@ func (j *judge) findSaturation(ctx context.Context) error {
 	if c == nil || err != nil {
 		return err
 	}
-	shown := slices.ContainsFunc(j.Evidence, func(e Evidence) bool {
-		return e.Basis == Measured && e.P99DelaySeconds > target
-	})
+	shown := slices.ContainsFunc(j.seen, func(o observation) bool { return o.basis == Measured && o.p99 > target })
 	// Acknowledgements keep the pace of the data that goes the other way. They are so
 	// short that some way of counting their framing would match almost any rate.
 	source := j.store.Source()

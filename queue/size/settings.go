@@ -33,6 +33,7 @@ type Options struct {
 	Settings               // what the user chose
 	LinkRate trace.BitRate // of the link whose buffer is sought; 0 to seek the rate
 	Figures  bool          // also compute the points that only figures need
+	Pooled   bool          // the packets are those of several queues, which are sized apart too
 }
 
 // mostGrowth keeps a hundredth of the trace's duration when it is folded.

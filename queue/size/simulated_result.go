@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/traceq/traceq/internal/check"
 	"github.com/traceq/traceq/internal/split"
 	"github.com/traceq/traceq/internal/stats/clock"
 	"github.com/traceq/traceq/internal/warn"
@@ -58,9 +59,8 @@ type Response struct {
 // ReactingOptions steer [FindReacting].
 type ReactingOptions struct {
 	Options
-	OutLinkRate trace.BitRate   // from our side, if it differs; LinkRate is then toward it
-	OneQueue    bool            // both directions share the link
-	Checker     predict.Checker // holds the senders against the capture
+	OutLinkRate trace.BitRate // from our side, if it differs; LinkRate is then toward it
+	OneQueue    bool          // both directions share the link
 }
 
 // A Way is the answer for one direction.
@@ -71,7 +71,8 @@ type Way struct {
 }
 
 // FindReacting is [Find] for model senders, which carry the connections of a
-// wire view in both directions together. The answers hold as a pair.
+// wire view in both directions together. The answers hold as a pair, and the
+// direction that needs more comes first.
 func FindReacting(ctx context.Context, s *trace.Store, opt ReactingOptions) ([]Way, error) {
 	opt.Senders = predict.TCPSenders
 	if err := cmp.Or(s.NeedPackets(), opt.Validate(opt.LinkRate)); err != nil {
@@ -88,28 +89,28 @@ func FindReacting(ctx context.Context, s *trace.Store, opt ReactingOptions) ([]W
 	}
 	defer sim.workload.Close()
 	var (
-		ways  []Way
-		check *predict.Check
+		ways    []Way
+		checked *predict.Check
 	)
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
 		ways, err = findSimulated(ctx, sim, opt.Options, cmp.Or(opt.OutLinkRate, opt.LinkRate))
 		return err
 	})
-	if opt.Checker != nil {
-		group.Go(func() (err error) {
-			check, err = opt.Checker(ctx, sim.workload)
-			return err
-		})
-	}
+	group.Go(func() (err error) {
+		checked, err = check.Trace(ctx, s, func() (*replay.Workload, error) { return sim.workload, nil },
+			predict.ReactingOptions{Congestion: opt.Congestion})
+		return err
+	})
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
 	for i := range ways {
-		if ways[i].Result.Simulated.Check = check; check != nil && check.Verdict == predict.Off {
-			ways[i].Warnings = append(ways[i].Warnings, warn.New(warn.ReplayCheckOff{Factor: check.WorstFactor}))
+		if ways[i].Result.Simulated.Check = checked; checked.Verdict == predict.Off {
+			ways[i].Warnings = append(ways[i].Warnings, warn.New(warn.ReplayCheckOff{Factor: checked.WorstFactor}))
 		}
 	}
+	slices.SortStableFunc(ways, func(a, b Way) int { return cmp.Compare(b.Result.need(), a.Result.need()) })
 	return ways, nil
 }
 
@@ -120,7 +121,7 @@ func findSimulated(ctx context.Context, sim simulator, opt Options, outRate trac
 		return nil, err
 	}
 	best, answer, err := z.solve(ctx)
-	for way, name := range []string{split.In, split.Out} {
+	for way, name := range wayNames {
 		if err != nil || !z.sides[way].wanted {
 			continue
 		}
@@ -144,7 +145,7 @@ func (z *simulatedSizer) describe(way int, best, answer trial) *Result {
 	x := &Simulated{Senders: cmp.Or(o.Senders, predict.FixedSenders), Link: z.links()[way], Idle: s.idle,
 		Range: trace.UnknownInterval(), TransferTargets: o.Transfers, ReturnPath: s.returnPath}
 	r := &Result{Sought: SoughtLinkRate, Targets: s.packets, Buffer: o.Buffer, SizedLink: unknownLink(),
-		MM1: unknownLink(), Reason: s.reason, Simulated: x}
+		LinkNeeded: math.NaN(), MM1: unknownLink(), Reason: s.reason, Simulated: x}
 	if s.seeksBuffer() {
 		r.Sought, r.LinkRate = SoughtBuffer, float64(s.link.Rate)
 	}
@@ -159,6 +160,9 @@ func (z *simulatedSizer) describe(way int, best, answer trial) *Result {
 		return r
 	}
 	r.SizedLink, x.Range = question{}.describe(x.Link, met.Result), s.found.Range
+	if !s.seeksBuffer() {
+		r.LinkNeeded = r.LinkRate
+	}
 	if s.byClass {
 		x.Classes = s.outcomes(met.Result)
 	}

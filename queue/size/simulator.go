@@ -16,6 +16,8 @@ const (
 	out
 )
 
+var wayNames = [2]string{in: split.In, out: split.Out}
+
 // usualBuffer is that of reacting senders' link unless one is known. TCP fills
 // any buffer, so one with no limit is no real link. By the rule of thumb it
 // holds one long round trip, which RFC 8289 takes to be 100 ms.

@@ -35,6 +35,9 @@ type Result struct {
 	Buffer    replay.Buffer   `json:"given_buffer,omitzero"` // the one that was given, if any
 	SizedLink                 // the answer
 	Reason    string          `json:"reason,omitzero"` // why there is no answer
+	// LinkNeeded is the answer's rate in bits per second, if that was sought. It is NaN if a full link
+	// hid the demand, if the clock cannot show the target, or if the packets are those of two queues.
+	LinkNeeded float64 `json:"link_needed_bps"`
 	// Unconstrained means that there is none because the targets hold however slow the link is.
 	Unconstrained bool `json:"unconstrained,omitzero"`
 
@@ -79,6 +82,25 @@ func Find(ctx context.Context, s *trace.Store, opt Options) (*Result, []trace.Wa
 	if opt.Reacts() {
 		return nil, nil, errors.New("size: senders that react are for FindReacting")
 	}
+	var hidden []trace.Warning
+	var group errgroup.Group
+	if !opt.Pooled {
+		group.Go(func() (err error) {
+			hidden, err = captureDoubts(ctx, s, opt)
+			return err
+		})
+	}
+	r, warnings, err := find(ctx, s, opt)
+	if err = cmp.Or(err, group.Wait()); err != nil {
+		return nil, nil, err
+	}
+	if r.LinkNeeded = r.LinkRate; opt.Pooled || len(hidden) > 0 || r.Sought == SoughtBuffer {
+		r.LinkNeeded = math.NaN()
+	}
+	return r, append(warnings, hidden...), nil
+}
+
+func find(ctx context.Context, s *trace.Store, opt Options) (*Result, []trace.Warning, error) {
 	if opt.simulates(s) && s.Has(trace.Lengths) && s.Bytes() > 0 {
 		opt.Direction = ""
 		ways, err := findSimulated(ctx, simulator{store: s, oneQueue: true}, opt, 0)

@@ -57,7 +57,8 @@ type Judgement struct {
 	Ceiling   *Ceiling   `json:"ceiling,omitzero"`   // nil unless the traffic was held to a rate
 	Direction string     `json:"direction,omitzero"` // the worse of two, from which all this is taken
 
-	few bool // the verdict is unknown only for want of packets
+	selected string // the direction of the packets, if they have one
+	few      bool   // the verdict is unknown only for want of packets
 }
 
 // A JudgedLink is a link and what the traffic meets on it.
@@ -75,22 +76,12 @@ type Ceiling struct {
 	Share float64 `json:"share"`    // of the time, in stretches longer than the target
 }
 
-// Evidence is delay and loss known from more than the packets' times.
-type Evidence struct {
-	Basis                      Basis   // measured, or replayed with senders that react
-	P99DelaySeconds, LossRatio float64 // what the traffic met; the loss is a share of its packets
-	// LinkRate is that of the link on which they were met, or NaN if it is unknown.
-	LinkRate float64
-	Packets  int // how many packets met them; 0 means all
-}
-
 // JudgeOptions steer [Judge].
 type JudgeOptions struct {
 	LinkRate        trace.BitRate // 0 if it is not known
 	Buffer          replay.Buffer // the zero value has no limit
 	P99DelaySeconds float64       // the target; 0 means 10 ms
-	// Evidence is in order of preference. The first that is of this link decides.
-	Evidence []Evidence
+	Evidence        *Evidence     // of the link whose queue the packets are; it may be nil
 	// Replayed is the trace on this link, if the caller has it. Otherwise the link is FIFO.
 	Replayed *replay.Result
 }
@@ -102,7 +93,8 @@ func Judge(ctx context.Context, s *trace.Store, opt JudgeOptions) (*Judgement, [
 		return nil, nil, err
 	}
 	opt.P99DelaySeconds = cmp.Or(opt.P99DelaySeconds, adviceDelaySeconds)
-	j := &judge{store: s, JudgeOptions: opt, Judgement: Unjudged(opt.P99DelaySeconds)}
+	j := &judge{store: s, JudgeOptions: opt, Judgement: unjudged(opt.P99DelaySeconds)}
+	j.seen, j.selected = opt.Evidence.observations(s.Source()), s.Source().Selection.Direction
 	j.Judged.LinkRate, j.Judged.Buffer = cmp.Or(float64(opt.LinkRate), math.NaN()), opt.Buffer
 	if !s.Has(trace.Lengths) || s.Bytes() == 0 {
 		return j.Judgement, nil, nil
@@ -117,26 +109,36 @@ func Judge(ctx context.Context, s *trace.Store, opt JudgeOptions) (*Judgement, [
 	return j.Judgement, j.warnings, nil
 }
 
-// Unjudged returns the verdict Unknown for a target in seconds.
-func Unjudged(target float64) *Judgement {
+// unjudged returns the verdict Unknown for a target in seconds.
+func unjudged(target float64) *Judgement {
 	nan := math.NaN()
 	return &Judgement{Verdict: Unknown, Basis: Replayed, SaturatedShare: nan, Doubts: []string{},
 		Judged: JudgedLink{LinkRate: nan, TargetSeconds: target, P99DelaySeconds: nan, LossRatio: nan}}
 }
 
-// Worse returns the judgement that speaks for two directions of a link. It is a if they are alike.
-func Worse(a, b *Judgement) *Judgement {
+// Worst returns a copy of the judgement that speaks for a link's only queue, or for
+// its two, in and then out. Those that are nil do not count.
+func Worst(queues ...*Judgement) (worst *Judgement) {
+	for way, j := range queues {
+		if j != nil && (worst == nil || compareJudgements(j, worst) > 0) {
+			if worst = new(*j); len(queues) == len(wayNames) {
+				worst.Direction = wayNames[way]
+			}
+		}
+	}
+	return worst
+}
+
+// compareJudgements puts the worse one last.
+func compareJudgements(a, b *Judgement) int {
 	rank := func(j *Judgement) int {
 		if j.few { // a few packets do not cast doubt on the other direction
 			return -1
 		}
 		return slices.Index([]Verdict{Enough, Unknown, TooSlow, Saturated}, j.Verdict)
 	}
-	if cmp.Or(cmp.Compare(rank(b), rank(a)), cmp.Compare(b.SaturatedShare, a.SaturatedShare),
-		cmp.Compare(b.Judged.P99DelaySeconds, a.Judged.P99DelaySeconds)) > 0 {
-		return b
-	}
-	return a
+	return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a.SaturatedShare, b.SaturatedShare),
+		cmp.Compare(a.Judged.P99DelaySeconds, b.Judged.P99DelaySeconds))
 }
 
 // A judge fills in one Judgement.
@@ -144,6 +146,7 @@ type judge struct {
 	store *trace.Store
 	JudgeOptions
 	*Judgement
+	seen     []observation
 	warnings []trace.Warning
 
 	saturated bool // the traffic ran at this link's rate
@@ -154,19 +157,10 @@ func (j *judge) doubt(w trace.Warning) {
 	j.warnings, j.Doubts = append(j.warnings, w), append(j.Doubts, w.Code)
 }
 
-// evidence returns what is known of this link, if anything.
-func (j *judge) evidence() (Evidence, bool) {
-	i := slices.IndexFunc(j.Evidence, func(e Evidence) bool {
-		if j.LinkRate == 0 || j.saturated && math.IsNaN(e.LinkRate) {
-			return true
-		}
-		return ceiling.SameRate(e.LinkRate, float64(j.LinkRate)) ||
-			j.saturated && ceiling.SameRate(e.LinkRate, j.Ceiling.Rate)
-	})
-	if i < 0 {
-		return Evidence{}, false
-	}
-	return j.Evidence[i], true
+// ofThisLink reports whether an observation was made on the link that is judged.
+func (j *judge) ofThisLink(o observation) bool {
+	return j.LinkRate == 0 || ceiling.SameRate(o.linkRate, float64(j.LinkRate)) ||
+		j.saturated && (math.IsNaN(o.linkRate) || ceiling.SameRate(o.linkRate, j.Ceiling.Rate))
 }
 
 func (j *judge) keeps(p99, loss float64) Verdict {
@@ -177,19 +171,20 @@ func (j *judge) keeps(p99, loss float64) Verdict {
 }
 
 func (j *judge) decide(ctx context.Context) (err error) {
-	e, known := j.evidence()
-	if known {
-		j.Basis, j.Judged.P99DelaySeconds, j.Judged.LossRatio = e.Basis, e.P99DelaySeconds, e.LossRatio
+	var o observation
+	if i := slices.IndexFunc(j.seen, j.ofThisLink); i >= 0 {
+		o = j.seen[i]
+		j.Basis, j.Judged.P99DelaySeconds, j.Judged.LossRatio = o.basis, o.p99, o.loss
 	}
 	switch {
 	case j.LinkRate == 0:
 		j.doubtClock()
 	case j.saturated:
 		j.Verdict = Saturated
-	case known:
-		j.Verdict = j.keeps(e.P99DelaySeconds, e.LossRatio)
+	case o.basis != "":
+		j.Verdict = j.keeps(o.p99, o.loss)
 		// A minority of the packets may have missed the bursts of the rest, which a replay shows.
-		if minority := e.Packets > 0 && 2*e.Packets < j.store.Len(); minority && j.Verdict == Enough {
+		if minority := o.packets > 0 && 2*o.packets < j.store.Len(); minority && j.Verdict == Enough {
 			if err := j.replay(ctx); err != nil || j.Replayed.P99DelaySeconds <= j.P99DelaySeconds {
 				return err
 			}
@@ -280,9 +275,9 @@ func (j *judge) weighInput() {
 func JudgeReaction(opt JudgeOptions) *Judgement {
 	met := opt.Replayed
 	if opt.P99DelaySeconds = cmp.Or(opt.P99DelaySeconds, adviceDelaySeconds); met == nil {
-		return Unjudged(opt.P99DelaySeconds)
+		return unjudged(opt.P99DelaySeconds)
 	}
-	j := &judge{JudgeOptions: opt, Judgement: Unjudged(opt.P99DelaySeconds)}
+	j := &judge{JudgeOptions: opt, Judgement: unjudged(opt.P99DelaySeconds)}
 	j.Basis, j.Judged = TCPReplay, JudgedLink{float64(opt.LinkRate), opt.Buffer, opt.P99DelaySeconds,
 		met.P99DelaySeconds, met.LossRatio}
 	if j.few = met.DeliveredPackets+met.LostPackets < fewestForP99; !j.few {

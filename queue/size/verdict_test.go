@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/traceq/traceq/internal/warn"
+	"github.com/traceq/traceq/measure/tcp"
 	"github.com/traceq/traceq/queue/replay"
 	"github.com/traceq/traceq/trace"
 )
@@ -207,9 +208,16 @@ func TestWhatTheCaptureCannotShowIsUnknown(t *testing.T) {
 	}
 }
 
+func measuredIn(p99, rate float64, packets int) *Evidence {
+	r := new(tcp.Result)
+	r.In.Reliable, r.In.Queue = true, tcp.ThisLink
+	r.In.P99DelaySeconds, r.In.InferredLinkRateBPS, r.In.DataPackets = p99, rate, packets
+	return &Evidence{measured: r}
+}
+
 func TestEvidenceDecidesOnlyForItsOwnLink(t *testing.T) {
 	s := offered(1, 5000, 10e6, 0.2, lengthMixes[0], false).store(t)
-	evidence := []Evidence{{Basis: Measured, P99DelaySeconds: 0.05, LinkRate: 9.9e6}}
+	evidence := measuredIn(0.05, 9.9e6, 0)
 	j := judged(t, s, JudgeOptions{LinkRate: 10e6, Evidence: evidence})
 	if j.Verdict != TooSlow || j.Basis != Measured {
 		t.Errorf("on its link: %+v", j)
@@ -233,7 +241,7 @@ func TestTheWorseDirectionSpeaks(t *testing.T) {
 		{Verdict: Saturated}}
 	for i, worse := range order {
 		for _, better := range order[:i] {
-			if Worse(better, worse) != worse || Worse(worse, better) != worse {
+			if Worst(better, worse).Direction != "out" || Worst(worse, better).Direction != "in" {
 				t.Errorf("%+v is not worse than %+v", worse, better)
 			}
 		}
@@ -277,7 +285,7 @@ func TestAFewMeasuredPacketsDoNotVouchForTheRest(t *testing.T) {
 		basis   Basis
 	}{{true, 500, TooSlow, Replayed}, {true, 4500, Enough, Measured}, {false, 500, Enough, Measured}} {
 		s := offered(1, 5000, 10e6, 0.4, lengthMixes[0], c.bursts).store(t)
-		evidence := []Evidence{{Basis: Measured, P99DelaySeconds: 0.002, LinkRate: 10e6, Packets: c.packets}}
+		evidence := measuredIn(0.002, 10e6, c.packets)
 		j := judged(t, s, JudgeOptions{LinkRate: 10e6, Evidence: evidence})
 		if j.Verdict != c.verdict || j.Basis != c.basis {
 			t.Errorf("%+v: %+v", c, j)

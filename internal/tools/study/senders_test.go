@@ -176,3 +176,30 @@ func TestSendersOnNoLimitTakeAsLongAsCaptured(t *testing.T) {
 		}
 	}
 }
+
+// Behind a shallow buffer, losses and timeouts hide more of what the applications did.
+func TestSendersPredictFromAShallowBuffer(t *testing.T) {
+	const shallowBytes = 50_000
+	runs := sendersRuns(t)
+	for _, from := range runs {
+		quick := !*full && *sendersLab == "" && !strings.HasPrefix(from.name, "office")
+		if from.capture == "" || from.link.In.Buffer.Bytes > shallowBytes || quick {
+			continue
+		}
+		w := sendersWorkload(t, from.capture)
+		for _, to := range runs {
+			if to.workload != from.workload || to.link.In.Rate != 2*from.link.In.Rate {
+				continue
+			}
+			r, err := w.Run(t.Context(), to.link)
+			if err != nil {
+				t.Fatal(err)
+			}
+			mean, p95 := r.Both.Transfers.MeanSeconds/to.truth[3], r.Both.Transfers.P95Seconds/to.truth[4]
+			t.Logf("%-28s predicted / real: mean transfer %.2f, p95 %.2f", to.name, mean, p95)
+			if limits := sendersLimits[to.link.Congestion]; !(max(mean, 1/mean) <= limits[3] && max(p95, 1/p95) <= limits[4]) {
+				t.Errorf("%s is not predicted from %s", to.name, from.name)
+			}
+		}
+	}
+}

@@ -73,7 +73,8 @@ func TestAdviceHoldsOnTheFasterRealLink(t *testing.T) {
 			}
 			now, faster := l.Now.Transfers.MeanSeconds/from.truth[3], l.Faster.Transfers.MeanSeconds/to.truth[3]
 			t.Logf("%-28s %-5s (%s, check %s) really %.2f× quicker; advised / real: rate %.2f, mean transfer %.2f, "+
-				"at twice the rate %.2f, p99 delay there %.2f", from.name, l.Action, l.Congestion, l.Check.Verdict,
+				"at twice the rate %.2f, p99 delay there %.2f", from.name,
+				r.Parts[0].Advice.Remedy, l.Congestion, l.Check.Verdict,
 				from.truth[3]/to.truth[3], l.Now.Link.Rate/from.link.In.Rate, now, faster,
 				l.Faster.P99DelaySeconds/to.truth[1])
 			if limit := sendersLimits[to.link.Congestion][3]; !(math.Max(faster, 1/faster) <= limit) {

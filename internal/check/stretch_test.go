@@ -1,6 +1,7 @@
 package check
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -23,13 +24,30 @@ func TestBusiestStretch(t *testing.T) {
 				times[i] = times[i-1] + int64(c.fastGap)
 			}
 		}
-		s, err := trace.FromBatch(trace.Batch{Times: times})
+		s, err := trace.FromBatch(trace.Batch{Times: times, Lengths: slices.Repeat([]uint32{100}, packets)})
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := busiest(s)
+		got, err := stretchOf(s)
 		if err != nil || got.Len() != c.want || got != nil && got.First() != times[fastFrom] {
 			t.Errorf("%+v: %d packets from %d: %v", c, got.Len(), got.First(), err)
 		}
+	}
+}
+
+func TestTheBusiestPacketsCarryTheMostBits(t *testing.T) {
+	const packets, wanted = 1030, 100
+	b := trace.Batch{Lengths: slices.Repeat([]uint32{100}, packets)}
+	for i := range packets {
+		if b.Times = append(b.Times, int64(i)*1000); i >= packets-wanted {
+			b.Lengths[i] = 200
+		}
+	}
+	s, err := trace.FromBatch(b)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := Busiest(s, wanted); err != nil || got.Bytes() != 200*wanted {
+		t.Errorf("%d bytes: %v", got.Bytes(), err)
 	}
 }
