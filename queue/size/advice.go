@@ -31,7 +31,7 @@ type Advice struct {
 
 	*Judgement // of the link that there is; see [Judge]
 
-	// Remedy is "none", "rate", "queue", "both", "either", "finer-clock", "capture-ahead" or "unknown".
+	// Remedy is what to do about that link.
 	Remedy Remedy `json:"remedy"`
 	// LinkNeeded is the rate that goes with it, in bits per second, or NaN if the capture cannot show one.
 	LinkNeeded float64 `json:"link_needed_bps"`
