@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"runtime"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/traceq/traceq/internal/parallel"
 	"github.com/traceq/traceq/internal/split"
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/trace"
@@ -65,28 +64,20 @@ func overParts(ctx context.Context, s *trace.Store, opt Options, run func(scope)
 		r.warn("parts", warn.New(warn.BriefParts{Most: mostInFull}))
 	}
 
-	results := make([]Part, len(parts))
-	var group errgroup.Group
-	if group.SetLimit(partsAtOnce(s)); opt.Bursts != nil { // which gets one direction after the other
-		group.SetLimit(1)
+	results, atOnce := make([]Part, len(parts)), partsAtOnce(s)
+	if opt.Bursts != nil { // which gets one direction after the other
+		atOnce = 1
 	}
-	errs := make([]error, len(parts))
-	for i, p := range parts {
-		group.Go(func() error {
-			result, err := run(scope{
-				store: p.Store, Options: opt.toward(p.Store), brief: brief, whole: r, wholeStore: s,
-			})
-			if err != nil {
-				if errs[i] = err; !queues {
-					errs[i] = fmt.Errorf("the part %q: %w", p.Name, err)
-				}
-				return nil //nolint:nilerr // the first in order is returned, at any core count
-			}
+	if err := parallel.Each(len(parts), atOnce, func(i int) error {
+		p := parts[i]
+		result, err := run(scope{store: p.Store, Options: opt.toward(p.Store), brief: brief, whole: r, wholeStore: s})
+		if err == nil {
 			results[i], parts[i].Store = newPart(opt.By, p, result), nil // thousands of stores add up
-			return nil
-		})
-	}
-	if err := cmp.Or(group.Wait(), cmp.Or(errs...)); err != nil {
+		} else if !queues {
+			err = fmt.Errorf("the part %q: %w", p.Name, err)
+		}
+		return err
+	}); err != nil {
 		return nil, err
 	}
 	r.Parts = results

@@ -14,7 +14,8 @@ const (
 	// The window grows by a segment for every 2 that are acknowledged at most, for every
 	// 20 at least until the first loss, and once in 100 round trips on the plateau.
 	cubicFastest, cubicBeforeLoss, cubicPlateau = 2, 20, 100
-	cubicRefresh                                = time.Second / 32 // that pace stands so long, unless the window changes
+
+	cubicRefresh = time.Second / 32 // that pace stands so long, unless the window changes
 )
 
 // The constants of HyStart (Ha and Rhee), as Linux has them.

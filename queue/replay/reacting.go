@@ -72,8 +72,8 @@ func (r *reactingRun) segment(at time.Duration) uint8 {
 	return segments - 1
 }
 
-// play runs the senders to their end, beside the packets that keep their times.
-func (r *reactingRun) play(ctx context.Context) (err error) {
+// react runs the senders to their end, beside the packets that keep their times.
+func (r *reactingRun) react(ctx context.Context) (_ Reaction, err error) {
 	if r.ports != [2]*port{} && r.reduced.ReactingBytes < r.store.Bytes() {
 		err = r.offerFixed(ctx)
 	}
@@ -88,7 +88,10 @@ func (r *reactingRun) play(ctx context.Context) (err error) {
 			err = errors.Join(err, p.sim.overflow.failure(), p.sim.overflow.close())
 		}
 	}
-	return r.explain(err)
+	if err = r.explain(err); err != nil {
+		return Reaction{}, err
+	}
+	return r.reaction(), nil
 }
 
 // explain says why the transfers did not all end, if they did not.

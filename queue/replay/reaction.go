@@ -7,8 +7,7 @@ import (
 	"fmt"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/traceq/traceq/internal/parallel"
 	"github.com/traceq/traceq/internal/tcpsim"
 	"github.com/traceq/traceq/trace"
 )
@@ -103,28 +102,20 @@ func (w *Workload) Run(ctx context.Context, d Duplex) (Reaction, error) {
 	}
 	trials := make([]Reaction, min(max(trialPackets/w.store.Len(), 1), cmp.Or(max(d.MostTrials, 0), mostTrials)))
 	var unlimited Reaction
-	var group errgroup.Group
-	group.SetLimit(trialsAtOnce)
-	group.Go(func() (err error) {
-		unlimited, err = w.unlimitedReaction(ctx, d.Congestion)
-		return err
-	})
-	failures := make([]error, len(trials)) // the first by number is reported, whichever came first
-	for i := range trials {
-		group.Go(func() error {
-			run := newReactingRun(w, d, i)
-			if failures[i] = run.play(ctx); failures[i] == nil {
-				trials[i] = run.reaction()
-			}
-			return nil
-		})
-		if i == 0 && len(trials) > 1 { // a link that fails need not do so in every trial
-			if err := group.Wait(); cmp.Or(err, failures[0]) != nil {
-				return Reaction{}, cmp.Or(err, failures[0])
-			}
+	run := func(i int) (err error) {
+		if i == 0 {
+			unlimited, err = w.unlimitedReaction(ctx, d.Congestion)
+		} else {
+			trials[i-1], err = newReactingRun(w, d, i-1).react(ctx)
 		}
+		return err
 	}
-	if err := cmp.Or(group.Wait(), cmp.Or(failures...)); err != nil {
+	// Transfers that never end cost the most, so the other trials wait for the first.
+	err := parallel.Each(2, trialsAtOnce, run)
+	if err == nil {
+		err = parallel.Each(len(trials)-1, trialsAtOnce, func(i int) error { return run(i + 2) })
+	}
+	if err != nil {
 		return Reaction{}, err
 	}
 	if d.OneQueue {

@@ -6,9 +6,8 @@ import (
 	"errors"
 	"math"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/parallel"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -172,14 +171,10 @@ func (h *sizeSearch) excess(o Outcome) (most float64) {
 
 func (h *sizeSearch) tryWithBuffer(b *sizeBracket, tries []notch) error {
 	met := make([]bool, len(tries))
-	var group errgroup.Group
-	for i, n := range tries {
-		group.Go(func() (err error) {
-			met[i], err = probeDropTail(h.ctx, h.store, h.link(n.value()), h.sizing.Targets)
-			return err
-		})
-	}
-	err := group.Wait()
+	err := parallel.Each(len(tries), searchCores, func(i int) (err error) {
+		met[i], err = probeDropTail(h.ctx, h.store, h.link(tries[i].value()), h.sizing.Targets)
+		return err
+	})
 	for i, n := range tries {
 		if met[i] {
 			b.met = n

@@ -23,7 +23,7 @@ type Workload struct {
 	classes classifier
 
 	mutex     sync.Mutex
-	unlimited map[Congestion]*baseline
+	unlimited map[Congestion]Reaction
 }
 
 // Reduce reduces a trace that has the Segments column, and both directions of
@@ -45,7 +45,7 @@ func Reduce(ctx context.Context, s *trace.Store) (*Workload, error) {
 			"directions)")
 	default:
 		return &Workload{store: s, reduced: reduced, classes: filterClasses(s),
-			unlimited: map[Congestion]*baseline{}}, nil
+			unlimited: map[Congestion]Reaction{}}, nil
 	}
 	return nil, errors.Join(err, reduced.Script.Close())
 }
@@ -63,31 +63,15 @@ func (w *Workload) ReactingShare() float64 {
 // Connections returns how many connections react.
 func (w *Workload) Connections() int { return w.reduced.Connections }
 
-// A baseline is the reaction on links with no limit.
-type baseline struct {
-	mutex    sync.Mutex
-	known    bool
-	reaction Reaction
-}
-
 // unlimitedReaction simulates links with no limit, once for each congestion control.
-func (w *Workload) unlimitedReaction(ctx context.Context, congestion Congestion) (Reaction, error) {
+func (w *Workload) unlimitedReaction(ctx context.Context, congestion Congestion) (r Reaction, err error) {
 	w.mutex.Lock()
-	b := w.unlimited[congestion]
-	if b == nil {
-		b = new(baseline)
-		w.unlimited[congestion] = b
-	}
-	w.mutex.Unlock()
-
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	if !b.known {
-		run := newReactingRun(w, Duplex{Congestion: congestion}, 0)
-		if err := run.play(ctx); err != nil {
-			return Reaction{}, err
+	defer w.mutex.Unlock()
+	r, known := w.unlimited[congestion]
+	if !known {
+		if r, err = newReactingRun(w, Duplex{Congestion: congestion}, 0).react(ctx); err == nil {
+			w.unlimited[congestion] = r
 		}
-		b.reaction, b.known = run.reaction(), true
 	}
-	return b.reaction, nil
+	return r, err
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/parallel"
 	"github.com/traceq/traceq/internal/warn"
 	"github.com/traceq/traceq/measure/tcp"
 	"github.com/traceq/traceq/queue/predict"
@@ -29,7 +30,7 @@ type Levers struct {
 	ShortBuffer *Scenario `json:"short_buffer,omitzero"` // a buffer as long as the delay target, or 3 frames
 	FQCoDel     *Scenario `json:"fq_codel,omitzero"`     // fq_codel, with no limit on the buffer
 
-	Congestion replay.Congestion `json:"congestion"`       // "cubic", unless "reno" or "bbr" passes the check more closely
+	Congestion replay.Congestion `json:"congestion"`       // "cubic", unless another passes the check more closely
 	Check      *predict.Check    `json:"check"`            // the senders on the capture's own link
 	Stretch    *Stretch          `json:"stretch,omitzero"` // nil if the whole trace was replayed
 
@@ -115,7 +116,7 @@ func tryLevers(ctx context.Context, sim simulator, stretch *Stretch, opt Evidenc
 	if err := run(0); err != nil || !trials[0].ended {
 		return none, err
 	}
-	if err := threshold.Each(scenarios-1, func(i int) error { return run(i + 1) }); err != nil {
+	if err := parallel.Each(scenarios-1, threshold.AtOnce, func(i int) error { return run(i + 1) }); err != nil {
 		return none, err
 	}
 	for way, l := range levers {

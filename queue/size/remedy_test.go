@@ -29,7 +29,8 @@ func TestRemediesAtFixedTimes(t *testing.T) {
 			t.Fatal(err)
 		}
 		a.Decide(judged(t, s, JudgeOptions{LinkRate: c.rate, Evidence: c.evidence}), c.evidence)
-		if named := c.want == RaiseRate || c.want == DoNothing; a.Remedy != c.want || named == math.IsNaN(a.LinkNeeded) {
+		named := c.want == RaiseRate || c.want == DoNothing
+		if a.Remedy != c.want || named == math.IsNaN(a.LinkNeeded) {
 			t.Errorf("at %v b/s: %s with %v b/s, want %s", c.rate, a.Remedy, a.LinkNeeded, c.want)
 		} else if named {
 			r, err := replay.Run(t.Context(), s, replay.Link{Rate: trace.BitRate(a.LinkNeeded)})

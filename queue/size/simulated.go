@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/traceq/traceq/internal/human"
 	"github.com/traceq/traceq/queue/replay"
@@ -41,21 +40,6 @@ type side struct {
 	found   threshold.Found // zero without an answer
 	reason  string          // why there is none
 	idle    bool            // no target applies
-}
-
-func newSimulatedSizer(ctx context.Context, sim simulator, o Settings, given [2]trace.BitRate, wanted [2]bool) (
-	*simulatedSizer, error) {
-	z := &simulatedSizer{simulator: sim, settings: o}
-	rates, err := sim.bitRates(ctx)
-	for way := range z.sides {
-		s := side{bitRate: rates[way], link: o.link(given[way]), wanted: wanted[way] && rates[way] > 0,
-			goal: goal{packets: o.Targets, byClass: replay.ClassNames(sim.store) != nil, transfers: o.Transfers}}
-		if given[way] > 0 && !o.Transfers.any() && !slices.ContainsFunc(o.Targets, isLossTarget) {
-			s.packets = append(slices.Clone(s.packets), replay.Target{Kind: replay.LossTarget})
-		}
-		z.sides[way] = s
-	}
-	return z, err
 }
 
 func (s *side) seeksBuffer() bool { return s.link.Rate > 0 }

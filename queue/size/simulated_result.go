@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/traceq/traceq/internal/check"
+	"github.com/traceq/traceq/internal/parallel"
 	"github.com/traceq/traceq/internal/split"
 	"github.com/traceq/traceq/internal/stats/clock"
 	"github.com/traceq/traceq/internal/warn"
@@ -88,21 +89,15 @@ func FindReacting(ctx context.Context, s *trace.Store, opt ReactingOptions) ([]W
 		return nil, err
 	}
 	defer sim.workload.Close()
-	var (
-		ways    []Way
-		checked *predict.Check
-	)
+	var checked *predict.Check
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() (err error) {
-		ways, err = findSimulated(ctx, sim, opt.Options, cmp.Or(opt.OutLinkRate, opt.LinkRate))
-		return err
-	})
 	group.Go(func() (err error) {
 		checked, err = check.Trace(ctx, s, func() (*replay.Workload, error) { return sim.workload, nil },
 			predict.ReactingOptions{Congestion: opt.Congestion})
 		return err
 	})
-	if err := group.Wait(); err != nil {
+	ways, err := findSimulated(ctx, sim, opt.Options, cmp.Or(opt.OutLinkRate, opt.LinkRate))
+	if err = cmp.Or(group.Wait(), err); err != nil {
 		return nil, err
 	}
 	for i := range ways {
@@ -115,10 +110,19 @@ func FindReacting(ctx context.Context, s *trace.Store, opt ReactingOptions) ([]W
 }
 
 func findSimulated(ctx context.Context, sim simulator, opt Options, outRate trace.BitRate) (ways []Way, _ error) {
-	z, err := newSimulatedSizer(ctx, sim, opt.Settings, [2]trace.BitRate{opt.LinkRate, outRate},
-		[2]bool{opt.Direction != split.Out, opt.Direction != split.In})
+	z := &simulatedSizer{simulator: sim, settings: opt.Settings}
+	bitRates, err := sim.bitRates(ctx)
 	if err != nil {
 		return nil, err
+	}
+	for way, given := range [2]trace.BitRate{opt.LinkRate, outRate} {
+		s := &z.sides[way]
+		s.bitRate, s.link = bitRates[way], opt.link(given)
+		s.wanted = opt.Direction != wayNames[1-way] && s.bitRate > 0
+		s.goal = goal{packets: opt.Targets, byClass: replay.ClassNames(sim.store) != nil, transfers: opt.Transfers}
+		if given > 0 && !opt.Transfers.any() && !slices.ContainsFunc(opt.Targets, isLossTarget) {
+			s.packets = append(slices.Clone(s.packets), replay.Target{Kind: replay.LossTarget})
+		}
 	}
 	best, answer, err := z.solve(ctx)
 	for way, name := range wayNames {
@@ -183,7 +187,7 @@ func (z *simulatedSizer) response(ctx context.Context, way int) ([]Response, err
 		low = answer / above
 	}
 	points := make([]Response, count)
-	err := threshold.Each(count, func(i int) error {
+	err := parallel.Each(count, threshold.AtOnce, func(i int) error {
 		value := roundUp(low * math.Pow(above*answer/low, float64(i)/(count-1)))
 		t, err := z.runWith(ctx, way, value, trials)
 		if !t.ended {

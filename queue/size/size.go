@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/parallel"
 	"github.com/traceq/traceq/queue/replay"
 	"github.com/traceq/traceq/trace"
 )
@@ -171,12 +172,7 @@ func (z *sizer) addExtras(ctx context.Context, growth float64, figures bool) err
 	if figures {
 		jobs = append(jobs, z.addTradeOff)
 	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for _, job := range jobs {
-		group.Go(func() error { return job(ctx) })
-	}
-	return group.Wait()
+	return parallel.Each(len(jobs), runtime.GOMAXPROCS(0), func(i int) error { return jobs[i](ctx) })
 }
 
 func (z *sizer) addMM1(ctx context.Context) error {

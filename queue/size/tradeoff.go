@@ -6,8 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/traceq/traceq/internal/parallel"
 	"github.com/traceq/traceq/queue/replay"
 	"github.com/traceq/traceq/trace"
 )
@@ -49,14 +48,10 @@ func (z *sizer) addTradeOff(ctx context.Context) error {
 	}
 	z.size.TradeOffLoss = cmp.Or(z.question.lossTarget().LossRatio, usualLoss)
 	z.size.TradeOff = make([]TradeOff, len(rates))
-	group, ctx := errgroup.WithContext(ctx)
-	for i := range rates {
-		group.Go(func() (err error) {
-			z.size.TradeOff[i], err = z.tradeOffAt(ctx, unlimited[i])
-			return err
-		})
-	}
-	return group.Wait()
+	return parallel.Each(len(rates), len(rates), func(i int) (err error) {
+		z.size.TradeOff[i], err = z.tradeOffAt(ctx, unlimited[i])
+		return err
+	})
 }
 
 func (z *sizer) tradeOffAt(ctx context.Context, result replay.Result) (TradeOff, error) {

@@ -197,7 +197,8 @@ func TestSendersPredictFromAShallowBuffer(t *testing.T) {
 			}
 			mean, p95 := r.Both.Transfers.MeanSeconds/to.truth[3], r.Both.Transfers.P95Seconds/to.truth[4]
 			t.Logf("%-28s predicted / real: mean transfer %.2f, p95 %.2f", to.name, mean, p95)
-			if limits := sendersLimits[to.link.Congestion]; !(max(mean, 1/mean) <= limits[3] && max(p95, 1/p95) <= limits[4]) {
+			limits := sendersLimits[to.link.Congestion]
+			if !(max(mean, 1/mean) <= limits[3] && max(p95, 1/p95) <= limits[4]) {
 				t.Errorf("%s is not predicted from %s", to.name, from.name)
 			}
 		}

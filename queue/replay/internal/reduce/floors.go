@@ -55,10 +55,6 @@ func (f *floors) floor(leg uint32) int64 {
 	return f.tracker.Legs[leg].LeastRoundTrip
 }
 
-func (f *floors) both(c *connection.Connection) [2]int64 {
-	return [2]int64{f.floor(c.Ends[0].Leg), f.floor(c.Ends[1].Leg)}
-}
-
 func (f *floors) roundTrip(c *connection.Connection) int64 {
 	return f.floor(c.Ends[0].Leg) + f.floor(c.Ends[1].Leg)
 }

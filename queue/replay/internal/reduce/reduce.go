@@ -159,6 +159,7 @@ func (r *reducer) endExchange(c *connection.Connection, x *connection.Exchange) 
 func (r *reducer) close(c *connection.Connection) {
 	v := r.open[c.Slot]
 	described := tcpsim.Connection{Start: time.Duration(c.First - r.origin), Established: !c.SawSYN}
+	legs := [2]int64{r.floor(c.Ends[0].Leg), r.floor(c.Ends[1].Leg)}
 	for i := range c.Ends {
 		end, w, peer, f := &c.Ends[i], &v.writers[i], &v.writers[1-i], &r.flows[c.Ends[i].Flow]
 		r.endMessage(w, peer, c, end.Sent)
@@ -172,7 +173,7 @@ func (r *reducer) close(c *connection.Connection) {
 		}
 		described.Ends[i] = tcpsim.End{
 			Flow: end.Flow, MSS: mss, Header: max(w.header, r.overhead), Window: w.window.limit(&peer.window),
-			Spacing: w.hold.spacing(mss, r.both(c)), DataClass: w.dataClass, AckClass: w.ackClass,
+			Spacing: w.hold.spacing(mss, legs), DataClass: w.dataClass, AckClass: w.ackClass,
 		}
 		if w.shortest != math.MaxUint32 {
 			described.Ends[i].Shortest = w.shortest

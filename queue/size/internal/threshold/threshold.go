@@ -3,14 +3,12 @@
 package threshold
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/traceq/traceq/internal/human"
+	"github.com/traceq/traceq/internal/parallel"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -21,9 +19,9 @@ var (
 )
 
 const (
-	// atOnce tests run side by side. It is fixed, so that the values tried do
+	// AtOnce tests run side by side. It is fixed, so that the values tried do
 	// not depend on the machine, and it bounds the memory.
-	atOnce = 2
+	AtOnce = 2
 	// Step is the ratio of neighbours in the survey.
 	Step = 1.03
 	// doublings is how far the bracket is sought before the strides lengthen.
@@ -79,7 +77,7 @@ func (s Search) Run(ctx context.Context) (Found, error) {
 // bracket returns a value that fails and a greater one that passes.
 func (s Search) bracket(ctx context.Context) (low, high float64, err error) {
 	values := []float64{round(s.Start), round(2 * s.Start)}
-	for tried := 0; ; tried += atOnce {
+	for tried := 0; ; tried += AtOnce {
 		passed, err := s.try(ctx, values)
 		if err != nil {
 			return 0, 0, err
@@ -132,24 +130,10 @@ func (s Search) survey(ctx context.Context, centre float64) (Found, error) {
 
 func (s Search) try(ctx context.Context, values []float64) ([]bool, error) {
 	passed := make([]bool, len(values))
-	return passed, Each(len(values), func(i int) (err error) {
+	return passed, parallel.Each(len(values), AtOnce, func(i int) (err error) {
 		passed[i], err = s.Passes(ctx, values[i])
 		return err
 	})
-}
-
-// Each runs a few jobs at a time, and returns the first error by number.
-func Each(jobs int, run func(i int) error) error {
-	errs := make([]error, jobs)
-	var group errgroup.Group
-	group.SetLimit(atOnce)
-	for i := range jobs {
-		group.Go(func() error {
-			errs[i] = run(i)
-			return nil
-		})
-	}
-	return cmp.Or(group.Wait(), cmp.Or(errs...))
 }
 
 func round(x float64) float64 { return human.Round(x, human.Digits) }
