@@ -86,6 +86,13 @@ func (p *parcel) readTuples(r *flowtable.Reader) {
 func (p *parcel) numberFlows(table *flowtable.Table) {
 	p.Flows = table.AppendNumbers(p.Flows, p.tuples, p.Lengths)
 	table.NoteSYNs(p.Batch, p.syns)
+	if unlisted := table.Unlisted(); unlisted != 0 { // nothing follows those, and each would be stored whole
+		for i := range p.Segments {
+			if s := &p.Segments[i]; p.Flows[i] == unlisted {
+				*s = trace.Segment{Flags: s.Flags & trace.IsTCP}
+			}
+		}
+	}
 }
 
 // hold appends a copy of an examined parcel.

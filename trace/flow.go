@@ -60,7 +60,7 @@ type Opening struct {
 // a uniform sample, and those that grew large.
 type FlowOverflow struct {
 	// Unlisted is the number that the packets of all other flows share. Its
-	// key is zero.
+	// key is zero, and their segments hold only [IsTCP].
 	Unlisted uint32
 
 	// Sampled marks, by flow number, a uniform sample of all the trace's

@@ -1,10 +1,6 @@
 package sides
 
-import (
-	"net/netip"
-
-	"github.com/traceq/traceq/internal/read/packet"
-)
+import "github.com/traceq/traceq/internal/read/packet"
 
 // A Way is where a packet goes.
 type Way uint8
@@ -80,7 +76,7 @@ func bit(set bool) uint8 {
 func (r *rule) wayByAddress(t *packet.Tuple) Way {
 	switch r.evidence {
 	case byPrivate:
-		return firstOf(isPrivate(t.Source()), isPrivate(t.Destination()))
+		return fromPrivate(t)
 	case byHost:
 		return firstOf(r.host == [2]uint64{t.SourceHigh, t.SourceLow},
 			r.host == [2]uint64{t.DestinationHigh, t.DestinationLow})
@@ -97,10 +93,18 @@ func (r *rule) networksOf(t *packet.Tuple) (source, destination uint64) {
 	return t.SourceHigh >> r.shift, t.DestinationHigh >> r.shift
 }
 
-// carrierNAT is the shared address space of RFC 6598.
-var carrierNAT = netip.MustParsePrefix("100.64.0.0/10")
+// fromPrivate is Out if only the source's address is private, and In if only the destination's is.
+func fromPrivate(t *packet.Tuple) Way {
+	if t.Version() == 4 {
+		return firstOf(isPrivate4(t.SourceLow), isPrivate4(t.DestinationLow))
+	}
+	return firstOf(t.Source().IsPrivate(), t.Destination().IsPrivate())
+}
 
-func isPrivate(a netip.Addr) bool { return a.IsPrivate() || carrierNAT.Contains(a) }
+// isPrivate4 takes in the space that RFC 6598 shares behind a carrier's NAT, beside that of RFC 1918.
+func isPrivate4(a uint64) bool {
+	return a>>24 == 10 || a>>20 == 172<<4|1 || a>>16 == 192<<8|168 || a>>22 == 100<<2|1
+}
 
 // betweenHosts reports whether a packet is IP from one host to one other.
 func betweenHosts(t *packet.Tuple, h *packet.Header) bool {

@@ -87,8 +87,7 @@ func (r *rule) orient(sample []kind) (reason string) {
 			continue
 		}
 		vote, voters = vote*p.count, voters+p.count
-		private += vote * [...]int{Out: 1, In: -1}[firstOf(isPrivate(p.Tuple.Source()),
-			isPrivate(p.Tuple.Destination()))]
+		private += vote * [...]int{Out: 1, In: -1}[fromPrivate(p.Tuple)]
 		switch p.Header.Flags & (trace.SYN | trace.ACK) {
 		case trace.SYN:
 			opens += vote

@@ -16,23 +16,20 @@ var fixedSeed = seed{
 }
 
 // hash multiplies pairs of words and folds the halves of each product.
-func (s *seed) hash(t *packet.Tuple) uint64 { return fold(s.source(t), s.destination(t)) }
+func (s *seed) hash(t *packet.Tuple) uint64 {
+	return fold(s.source(t.SourceHigh, t.SourceLow, t.Rest), s.destination(t.DestinationHigh, t.DestinationLow))
+}
 
 // hashAll is hash for the first tuples, without a call for each.
 func (s *seed) hashAll(hashes []uint64, tuples []packet.Tuple) {
-	tuples = tuples[:len(hashes)]
-	for i := range hashes {
-		hashes[i] = fold(s.source(&tuples[i]), s.destination(&tuples[i]))
+	for i := range tuples[:len(hashes)] {
+		t := &tuples[i]
+		hashes[i] = fold(s.source(t.SourceHigh, t.SourceLow, t.Rest), s.destination(t.DestinationHigh, t.DestinationLow))
 	}
 }
 
-func (s *seed) source(t *packet.Tuple) uint64 {
-	return fold(t.SourceHigh^s[0], t.SourceLow^s[1]) ^ t.Rest ^ s[2]
-}
-
-func (s *seed) destination(t *packet.Tuple) uint64 {
-	return fold(t.DestinationHigh^s[3], t.DestinationLow^s[4]) ^ s[5]
-}
+func (s *seed) source(high, low, rest uint64) uint64 { return fold(high^s[0], low^s[1]) ^ rest ^ s[2] }
+func (s *seed) destination(high, low uint64) uint64  { return fold(high^s[3], low^s[4]) ^ s[5] }
 
 func fold(a, b uint64) uint64 {
 	high, low := bits.Mul64(a, b)

@@ -28,8 +28,7 @@ func (t *Table) NoteSYNs(b trace.Batch, syns []SYN) {
 			highest = max(highest, b.Flows[next])
 		}
 		flow, seq := b.Flows[syn.Packet], 1<<32|uint64(syn.seq)
-		listed := t.overflow == nil || flow != t.overflow.unlisted
-		anew := flow <= highest && listed && t.lastSeq[flow] != seq
+		anew := flow <= highest && flow != t.Unlisted() && t.lastSeq[flow] != seq
 		if anew && syn.answers && t.lastSeq[flow] == 0 { // it may have followed a reset to the same client
 			anew = t.renewed[syn.seq]
 		}

@@ -45,22 +45,22 @@ func (o *overflow) sampleBits() int { return 1 + o.sampled/sampleStep }
 
 func (o *overflow) largeBytes() int64 { return firstLargeBytes << min(o.large/largeStep, 48) }
 
-// samples takes both directions of a conversation or neither.
-func (o *overflow) samples(tuple *packet.Tuple) bool {
-	reversed := tuple.Reversed()
+// samples takes both directions of a conversation or neither. The hash is the tuple's with the fixed seed.
+func (o *overflow) samples(t *packet.Tuple, hash uint64) bool {
+	hash += fold(fixedSeed.source(t.DestinationHigh, t.DestinationLow, t.ReversedRest()),
+		fixedSeed.destination(t.SourceHigh, t.SourceLow))
 	// SplitMix64's finish, so that addresses that count upwards leave no pattern.
-	hash := fixedSeed.hash(tuple) + fixedSeed.hash(&reversed)
 	hash = (hash ^ hash>>30) * 0xbf58476d1ce4e5b9
 	hash = (hash ^ hash>>27) * 0x94d049bb133111eb
 	return bits.LeadingZeros64(hash) >= o.sampleBits()
 }
 
 func (o *overflow) admits(tuple *packet.Tuple, length uint32) bool {
-	if o.samples(tuple) {
+	hash := fixedSeed.hash(tuple)
+	if o.samples(tuple, hash) {
 		o.sampled++
 		return true
 	}
-	hash := fixedSeed.hash(tuple)
 	c, fingerprint := &o.candidates[hash%candidateSlots], uint32(hash>>32)
 	if c.fingerprint == fingerprint {
 		c.lead += int64(length)

@@ -146,6 +146,14 @@ func (t *Table) tuple(number uint32) *packet.Tuple {
 	return &t.pages[number/pageFlows][number%pageFlows]
 }
 
+// Unlisted returns the number that flows share once the table is full, and until then 0.
+func (t *Table) Unlisted() uint32 {
+	if t.overflow == nil {
+		return 0
+	}
+	return t.overflow.unlisted
+}
+
 // Flows returns what the numbers given so far stand for.
 func (t *Table) Flows() *trace.FlowTable {
 	flows := &trace.FlowTable{Keys: make([]trace.FlowKey, t.next), Reopened: t.reopened}
@@ -155,7 +163,7 @@ func (t *Table) Flows() *trace.FlowTable {
 	if o := t.overflow; o != nil {
 		sampled := make([]bool, t.next)
 		for number := uint32(1); number < t.next; number++ {
-			sampled[number] = number != o.unlisted && o.samples(t.tuple(number))
+			sampled[number] = number != o.unlisted && o.samples(t.tuple(number), fixedSeed.hash(t.tuple(number)))
 		}
 		flows.Overflow = &trace.FlowOverflow{
 			Unlisted: o.unlisted, Sampled: sampled, SampleOneIn: 1 << o.sampleBits(),

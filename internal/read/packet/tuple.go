@@ -104,10 +104,9 @@ func (t Tuple) WithoutPorts() Tuple {
 	return t
 }
 
-// Reversed returns the tuple of the other direction.
-func (t Tuple) Reversed() Tuple {
-	ports := bits.RotateLeft32(uint32(t.Rest), 16)
-	return Tuple{t.DestinationHigh, t.DestinationLow, t.SourceHigh, t.SourceLow, t.WithoutPorts().Rest | uint64(ports)}
+// ReversedRest returns the Rest of the other direction.
+func (t *Tuple) ReversedRest() uint64 {
+	return t.Rest&^(1<<32-1) | uint64(bits.RotateLeft32(uint32(t.Rest), 16))
 }
 
 // Key returns the tuple as addresses and ports. The zero tuple gives the zero key.
