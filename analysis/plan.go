@@ -14,7 +14,6 @@ import (
 type plan struct {
 	ctx   context.Context
 	tasks []*task
-	first func() // the stage at the head of the longest chain, or nil
 }
 
 // A task puts a wanted stage's value in the result.
@@ -22,7 +21,7 @@ type task struct {
 	key      string
 	run      func() error
 	warnings []trace.Warning
-	deferred bool // it starts after the plan's first stage
+	await    func() // returns when it may start; nil means at once
 }
 
 // add plans stage(in, opt), whose value goes to keep, and whose warnings go
@@ -48,12 +47,13 @@ func add[I, O, T any](
 	return get
 }
 
-// startFirst holds back the stages with these keys, for which no other waits, until a
-// stage has ended. They then fill the cores beside the stages that follow it one by one.
-func (p *plan) startFirst(stage func(), keys ...string) {
-	p.first = stage
+// after holds back the stages with these keys until one at the head of a long chain
+// has ended. They then fill the cores beside the stages that follow it one by one.
+func after[T any](p *plan, stage func() (T, error), keys ...string) {
 	for _, t := range p.tasks {
-		t.deferred = slices.Contains(keys, t.key)
+		if slices.Contains(keys, t.key) {
+			t.await = func() { _, _ = stage() } // its own task reports its error
+		}
 	}
 }
 
@@ -65,8 +65,8 @@ func (p *plan) fill(r *Result) (*Result, error) {
 	var group sync.WaitGroup
 	for i, t := range p.tasks {
 		group.Go(func() {
-			if t.deferred {
-				p.first()
+			if t.await != nil {
+				t.await()
 			}
 			errs[i] = t.run()
 		})

@@ -94,7 +94,10 @@ func runSections(ctx context.Context, c scope) (*Result, error) {
 	add(p, wants(SectionAdvice) && rate > 0 && !opt.Buffer.Unlimited(), "replay", r.keepLink,
 		replayLink, c, ReplayOptions{Link: replay.Link{Buffer: opt.Buffer}})
 	if wants(SectionDelayCurve) {
-		p.startFirst(func() { _, _ = curve() }, "fit", "timeline") // the curve's own task reports its error
+		after(p, curve, "fit", "timeline")
+	}
+	if wants(SectionTCP) {
+		after(p, measured, "poisson", "hurst", "tails", "flows", "cause")
 	}
 	if _, err := p.fill(r); err != nil {
 		return nil, err

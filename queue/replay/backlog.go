@@ -3,6 +3,7 @@ package replay
 import (
 	"context"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/traceq/traceq/trace"
@@ -74,6 +75,10 @@ func (r *backlogRecord) update(ctx context.Context, past *history, k *block, lan
 	c := candidate{packet: -1, arrived: k.bytesBefore}
 	for c.next(k, lane, max(r.threshold(k.longest), belowPeak), r.largest) {
 		work := k.delays[c.packet][lane]
+		if bytes, packets := shortQueue(k.Lengths[:c.packet+1], work); packets > 0 {
+			r.largest = max(r.largest, bytes-overhead*packets)
+			continue
+		}
 		for !r.advance(c.arrived, work) {
 			if err := r.seek(ctx, past, c.arrived, work); err != nil {
 				return err
@@ -83,6 +88,18 @@ func (r *backlogRecord) update(ctx context.Context, past *history, k *block, lan
 		r.largest = max(r.largest, c.arrived-r.bytesBefore-overheads)
 	}
 	return nil
+}
+
+// shortQueue returns the last packets that hold the work, if they are few, and
+// else zeros. The cursor would have to cross its whole batch to find them.
+func shortQueue(lengths []uint32, work float64) (bytes, packets uint64) {
+	const few = 16
+	for _, length := range slices.Backward(lengths[max(len(lengths)-few, 0):]) {
+		if bytes, packets = bytes+uint64(length), packets+1; nanobits(bytes) >= work {
+			return bytes, packets
+		}
+	}
+	return 0, 0
 }
 
 // A candidate is a packet of a block that may set a record.
