@@ -45,10 +45,11 @@ func whatToDo(r *analysis.Result) finding {
 	f := finding{label: adviceLabel, lead: true}
 	switch {
 	case a.Remedy == size.UnknownRemedy:
-		return finding{label: adviceLabel, text: "no link rate can be advised for a p99 delay of " + target, minor: true}
+		return aside(adviceLabel, "no link rate can be advised for a p99 delay of %s", target)
 	case a.Remedy == size.FinerClock:
 		f.text = fmt.Sprintf("capture with a finer clock: this one cannot show a delay of %s. Poisson traffic of this "+
-			"rate would need %s, and the worst that the clock can hide about %s", target, human.BitRate(a.MM1LinkRate), rate)
+			"rate would need %s, and the worst that the clock can hide about %s",
+			target, human.BitRate(a.MM1LinkRate), rate)
 		return f
 	case a.Remedy == size.CaptureAhead:
 		f.text = fmt.Sprintf("this capture cannot size the link, since it shows no demand above %s. Capture ahead of "+
@@ -70,7 +71,8 @@ func whatToDo(r *analysis.Result) finding {
 	case a.Remedy == size.DoNothing:
 		f.text = fmt.Sprintf("nothing; any link of %s or more keeps p99 delay under %s", rate, target)
 	case a.Remedy == size.ChangeEither:
-		f.text, f.meaning = "use a faster link, or a queue that keeps delay short; traceq replay --senders tcp tries both", ""
+		f.text = "use a faster link, or a queue that keeps delay short; traceq replay --senders tcp tries both"
+		f.meaning = ""
 	case j.Verdict == size.TooSlow:
 		f.text += "; this link is too slow"
 	}
