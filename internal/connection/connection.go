@@ -76,10 +76,9 @@ type Leg struct {
 	LeastRoundTrip int64
 }
 
-// Join takes in what another tracker found of the leg.
-func (l *Leg) Join(other Leg) {
-	if other.LeastRoundTrip > 0 && (other.LeastRoundTrip < l.LeastRoundTrip || l.LeastRoundTrip == 0) {
-		*l = other
+func (l *Leg) take(roundTrip int64) {
+	if roundTrip > 0 && (roundTrip < l.LeastRoundTrip || l.LeastRoundTrip == 0) {
+		l.LeastRoundTrip = roundTrip
 	}
 }
 

@@ -1,7 +1,6 @@
 package connection
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -55,40 +54,6 @@ type Tracker struct {
 	packet   Packet
 }
 
-// NewTracker returns a tracker for a store with the given flows. It passes
-// over flows that the table does not list.
-func NewTracker(table *trace.FlowTable) *Tracker {
-	trackers, _ := NewTrackers(table, 1)
-	return trackers[0]
-}
-
-// NewTrackers returns n trackers, a power of two, that may work side by side
-// within the memory of one. Each takes only the flows that have its index in
-// trackerOf, where n stands for none.
-func NewTrackers(table *trace.FlowTable, n int) (trackers []*Tracker, trackerOf []uint8) {
-	keys := cmp.Or(table, new(trace.FlowTable)).Keys
-	flows, legs := pairFlows(keys)
-	for range n {
-		trackers = append(trackers, &Tracker{
-			Legs: make([]Leg, legs), keys: keys, flows: flows, mostOpen: MaxOpen / n,
-			flights: flights{size: flightRecords / uint64(n)},
-		})
-	}
-	trackerOf = make([]uint8, len(flows))
-	next := 0
-	for number, f := range flows {
-		switch {
-		case !f.tcp:
-			trackerOf[number] = uint8(n)
-		case f.reverse != 0 && int(f.reverse) < number:
-			trackerOf[number] = trackerOf[f.reverse]
-		default:
-			trackerOf[number], next = uint8(next%n), next+1
-		}
-	}
-	return trackers, trackerOf
-}
-
 // Add takes packet i of a batch that has [Columns]. It returns nil if that is
 // part of no connection. The result holds until the next call.
 func (t *Tracker) Add(b *trace.Batch, i int) *Packet {
@@ -132,7 +97,7 @@ func (t *Tracker) Add(b *trace.Batch, i int) *Packet {
 	}
 	if p.RoundTrip > 0 && (p.RoundTrip < from.LeastRoundTrip || from.LeastRoundTrip == 0) {
 		from.LeastRoundTrip = p.RoundTrip
-		t.Legs[from.Leg].Join(Leg{p.RoundTrip})
+		t.Legs[from.Leg].take(p.RoundTrip)
 	}
 	if from.finAcked && to.finAcked {
 		t.ended = c
@@ -143,7 +108,7 @@ func (t *Tracker) Add(b *trace.Batch, i int) *Packet {
 // fetch asks for the connections of the next group of packets, and the flows of the one after.
 func (t *Tracker) fetch(numbers []uint32) {
 	const group = prefetch.Group
-	if len(numbers) < 3*group || len(t.flows) == 0 {
+	if len(numbers) < 3*group {
 		return
 	}
 	var flows [group]*flow

@@ -27,7 +27,7 @@ func newScript(clients int) *script {
 		keys = append(keys, trace.FlowKey{Source: client, Destination: server, Protocol: 6},
 			trace.FlowKey{Source: server, Destination: client, Protocol: 6})
 	}
-	s := &script{Tracker: NewTracker(&trace.FlowTable{Keys: keys}), isn: [2]uint32{77, 1<<32 - 1500}}
+	s := &script{Tracker: NewTeam(&trace.FlowTable{Keys: keys}, 1).Trackers[0], isn: [2]uint32{77, 1<<32 - 1500}}
 	s.OnExchange = func(_ *Connection, x *Exchange) { s.exchanges = append(s.exchanges, *x) }
 	s.OnClose = func(c *Connection) { s.closed = append(s.closed, *c) }
 	return s

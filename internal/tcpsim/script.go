@@ -73,10 +73,13 @@ type Script struct {
 const residentConnections, residentMessages = 1 << 14, 3 << 17
 
 // NewScript returns an empty script that spills to the given folder.
-func NewScript(tempDir string) *Script {
+func NewScript(tempDir string) *Script { return NewPart(tempDir, 1) }
+
+// NewPart returns one of so many scripts that together take the memory of one, for [Join].
+func NewPart(tempDir string, parts int) *Script {
 	s := new(Script)
-	s.connections = table[storedConnection]{mostResident: residentConnections}
-	s.messages = table[Message]{mostResident: residentMessages}
+	s.connections = table[storedConnection]{mostResident: residentConnections / uint32(parts)}
+	s.messages = table[Message]{mostResident: residentMessages / uint32(parts)}
 	s.connections.file.Dir, s.messages.file.Dir = tempDir, tempDir
 	s.connectionWriter, s.messageWriter = s.connections.writer(), s.messages.writer()
 	s.messages.grow() // number 0 means none
@@ -114,12 +117,50 @@ func (s *Script) End(d *Draft, c Connection) {
 	*s.connectionWriter.at(d.number) = storedConnection{c, d.first, true}
 }
 
-// Revise lets the caller amend each ended connection, and drop it by returning false.
-func (s *Script) Revise(keep func(*Connection) bool) {
-	for number := range s.connections.records {
-		c := s.connectionWriter.at(number)
-		c.kept = c.kept && keep(&c.Connection)
+// Join closes the parts, and returns a sealed script of their ended connections.
+// The caller may amend each, and drop it by returning false.
+func Join(tempDir string, parts []*Script, keep func(*Connection) bool) (_ *Script, err error) {
+	whole, next := NewScript(tempDir), make([]uint32, len(parts))
+	for {
+		var first *storedConnection
+		var from int
+		for i, part := range parts {
+			for next[i] < part.connections.records && !part.connectionWriter.at(next[i]).kept {
+				next[i]++
+			}
+			if next[i] == part.connections.records {
+				continue
+			}
+			if c := part.connectionWriter.at(next[i]); first == nil || c.Start < first.Start {
+				first, from = c, i
+			}
+		}
+		if first == nil {
+			break
+		}
+		if next[from]++; keep(&first.Connection) {
+			whole.copy(first, parts[from])
+		}
 	}
+	for _, part := range parts {
+		err = errors.Join(err, part.connectionWriter.failure(), part.messageWriter.failure(), part.Close())
+	}
+	if err = errors.Join(err, whole.Seal()); err != nil {
+		return nil, errors.Join(err, whole.Close())
+	}
+	return whole, nil
+}
+
+func (s *Script) copy(c *storedConnection, from *Script) {
+	d := s.Begin()
+	for end, number := range c.first {
+		for number != 0 {
+			m := *from.Message(number)
+			number, m.next = m.next, 0
+			s.Add(&d, end, m)
+		}
+	}
+	s.End(&d, c.Connection)
 }
 
 // Seal ends the writing, and reports any failure to spill.

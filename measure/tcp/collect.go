@@ -17,9 +17,6 @@ const (
 	maxSamples = 1 << 18
 	runLength  = 32
 
-	// A trace too long to be sampled whole has so many followers, at any number of cores.
-	mostFollowers = 4
-
 	none = -1 // an index that is not set
 )
 
@@ -83,7 +80,6 @@ type collector struct {
 	sided        bool // packets have directions; else each counts for both
 	unlistedFlow uint32
 
-	shares    int // how many followers there are to be
 	followers []*follower
 	samples   []sample // of both directions, until they are gathered
 
@@ -103,9 +99,6 @@ func newCollector(s *trace.Store) *collector {
 		first: s.First(), duration: s.Last() - s.First(), tick: s.Tick(), timer: new(transferTimer),
 		skip: s.Len() / maxSamples * runLength, hasHeaders: flows != nil, sided: s.Has(trace.Directions),
 	}
-	if c.shares = 1; c.skip > 0 {
-		c.shares = mostFollowers
-	}
 	if flows != nil && flows.Overflow != nil {
 		c.unlistedFlow = flows.Overflow.Unlisted
 	}
@@ -116,13 +109,16 @@ func newCollector(s *trace.Store) *collector {
 	return c
 }
 
-func (c *collector) collect(ctx context.Context, s *trace.Store) error {
-	trackers, trackerOf := connection.NewTrackers(s.Source().Flows, c.shares)
-	if len(trackers[0].Legs) == 0 {
-		return s.Walk(ctx, trace.Lengths|trace.Directions, c.addLoad)
+func (c *collector) collect(ctx context.Context, s *trace.Store, shares int) error {
+	team := connection.NewTeam(s.Source().Flows, shares)
+	if c.legs = team.Trackers[0].Legs; len(c.legs) == 0 {
+		return s.Walk(ctx, trace.Lengths|trace.Directions, func(b trace.Batch) error {
+			c.addLoad(b)
+			return nil
+		})
 	}
 	c.samples = make([]sample, min(s.Len(), maxSamples+2*runLength))
-	for i, tracker := range trackers {
+	for i, tracker := range team.Trackers {
 		bins := len(c.ways[in].bins)
 		f := &follower{
 			tracker: tracker, first: c.first, binWidth: c.binWidth, samples: c.samples, number: uint8(i),
@@ -131,21 +127,22 @@ func (c *collector) collect(ctx context.Context, s *trace.Store) error {
 		tracker.OnExchange, tracker.OnClose = f.timer.addExchange, f.timer.close
 		c.followers = append(c.followers, f)
 	}
-	err := c.deal(ctx, s, trackerOf)
+	v := &surveyor{collector: c, shareOf: team.ShareOf}
+	err := connection.Deal(ctx, s, trace.Lengths, team, v.survey, func(i int, h *hand) { c.followers[i].follow(h) })
+	c.samples = c.samples[:v.picked]
 	c.gather()
 	return err
 }
 
 // gather joins what the followers found.
 func (c *collector) gather() {
-	var spans [mostFollowers][]span
-	var firstSpans [mostFollowers + 1]int32
-	c.legs = c.followers[0].tracker.Legs
+	var spans [connection.MostShares][]span
+	var firstSpans [connection.MostShares + 1]int32
 	for i, f := range c.followers {
-		spans[i], firstSpans[i+1] = f.spans, firstSpans[i]+int32(len(f.spans))
-		for leg := range c.legs {
-			c.legs[leg].Join(f.tracker.Legs[leg])
+		for slot := range f.senders {
+			f.saveSpans(&f.senders[slot])
 		}
+		spans[i], firstSpans[i+1] = f.spans, firstSpans[i]+int32(len(f.spans))
 		c.timer.join(&f.timer)
 		c.connections, c.evictions = c.connections+f.tracker.Connections, c.evictions+f.tracker.Evictions
 		c.tcpBytes, c.optionsCut = c.tcpBytes+f.tcpBytes, c.optionsCut+f.optionsCut

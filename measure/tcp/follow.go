@@ -43,7 +43,7 @@ type sender struct {
 
 func (f *follower) follow(h *hand) {
 	var bin, binEnd int64
-	picks := h.picks
+	picks := h.Notes
 	for i, now := range h.Times {
 		picked := len(picks) > 0 && int(picks[0].index) == i
 		if p := f.tracker.Add(&h.Batch, i); p != nil {
@@ -117,13 +117,6 @@ func (f *follower) open(p *connection.Packet, sided bool) {
 		}
 	}
 	f.timer.open(c.Slot, clientWay)
-}
-
-func (f *follower) close() {
-	f.tracker.Close()
-	for slot := range f.senders {
-		f.saveSpans(&f.senders[slot])
-	}
 }
 
 func (f *follower) saveSpans(ends *[2]sender) {

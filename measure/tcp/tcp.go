@@ -11,6 +11,7 @@ package tcp
 import (
 	"context"
 
+	"github.com/traceq/traceq/internal/connection"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -29,7 +30,7 @@ func Measure(ctx context.Context, s *trace.Store, opt Options) (*Result, []trace
 	}
 	c := newCollector(s)
 	if s.Has(trace.Lengths | trace.Flows | trace.Segments) {
-		if err := c.collect(ctx, s); err != nil {
+		if err := c.collect(ctx, s, connection.Shares(s)); err != nil {
 			return nil, nil, err
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/traceq/traceq/internal/connection"
 	"github.com/traceq/traceq/internal/stats"
 	"github.com/traceq/traceq/internal/stats/histogram"
 	"github.com/traceq/traceq/internal/warn"
@@ -272,10 +273,9 @@ func TestSeveralFollowersFindWhatOneDoes(t *testing.T) {
 	s := n.run(t, 72)
 	var found [2]Direction
 	var transfers [2]histogram.Distribution
-	for i, shares := range []int{1, mostFollowers} {
+	for i, shares := range []int{1, connection.MostShares} {
 		c := newCollector(s)
-		c.shares = shares
-		if err := c.collect(t.Context(), s); err != nil {
+		if err := c.collect(t.Context(), s, shares); err != nil {
 			t.Fatal(err)
 		}
 		found[i], transfers[i] = c.direction(in, calibrate(c), 0), c.timer.transfers.Distribution(1e9)

@@ -38,7 +38,7 @@ func Reduce(ctx context.Context, s *trace.Store) (*Workload, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case reduced.TCPPackets == 0:
+	case !reduced.HasTCP:
 		err = noTCP("the trace has no TCP, or its headers were cut off\n(capture at least 96 bytes of each packet)")
 	case reduced.Connections == 0:
 		err = noTCP("no TCP connection shows data, both directions and a round trip\n(capture and select both " +

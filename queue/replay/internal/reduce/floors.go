@@ -34,11 +34,27 @@ func (f *floors) meet(end *connection.End) {
 	if f.legs[end.Leg].host != 0 || end.Flow == 0 {
 		return
 	}
-	address := f.keys[end.Flow].Source.Addr()
-	if f.numbers[address] == 0 {
-		f.numbers[address], f.hosts = uint32(len(f.hosts)), append(f.hosts, 0)
+	f.legs[end.Leg].host = f.number(f.keys[end.Flow].Source.Addr())
+}
+
+func (f *floors) number(host netip.Addr) uint32 {
+	if f.numbers[host] == 0 {
+		f.numbers[host], f.hosts = uint32(len(f.hosts)), append(f.hosts, 0)
 	}
-	f.legs[end.Leg].host = f.numbers[address]
+	return f.numbers[host]
+}
+
+// join takes in what another share of the connections has shown.
+func (f *floors) join(other *floors) {
+	own := make([]uint32, len(other.hosts))
+	for host, number := range other.numbers {
+		own[number] = f.number(host)
+		ours, theirs := &f.hosts[own[number]], other.hosts[number]
+		*ours = min(cmp.Or(*ours, theirs), cmp.Or(theirs, *ours))
+	}
+	for i, l := range other.legs {
+		f.legs[i].host, f.legs[i].prompt = cmp.Or(f.legs[i].host, own[l.host]), f.legs[i].prompt || l.prompt
+	}
 }
 
 func (f *floors) sample(leg uint32, p *connection.Packet) {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/traceq/traceq/internal/connection"
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/internal/tcpsim"
 	"github.com/traceq/traceq/trace"
 )
@@ -39,23 +40,24 @@ type Result struct {
 	Script *tcpsim.Script
 	Reacts []bool // by flow: the script stands for all its packets
 
-	TCPPackets    int
+	HasTCP        bool
 	Connections   int // in the script
 	ReactingBytes uint64
 	MissedBytes   uint64 // of their data, which the capture does not hold
 }
 
+// A reducer takes one share of the connections.
 type reducer struct {
 	overhead uint32
 	origin   int64
 	floors
 	script *tcpsim.Script
 	open   []*conversation // by slot
-	flows  []flow
+	flows  []flow          // shared; each reducer writes those of its own connections
 }
 
 type flow struct {
-	bytes, missed   uint64
+	missed          uint64
 	leg             uint32
 	hasData, broken bool // of any of its connections
 }
@@ -71,30 +73,50 @@ type conversation struct {
 
 // Run reduces the connections of a store that has lengths and segments.
 func Run(ctx context.Context, s *trace.Store) (Result, error) {
+	return run(ctx, s, connection.Shares(s))
+}
+
+func run(ctx context.Context, s *trace.Store, shares int) (Result, error) {
 	table := s.Source().Flows
-	r := &reducer{
-		overhead: s.Overhead(), origin: s.First(), floors: newFloors(connection.NewTracker(table), table.Keys),
-		script: tcpsim.NewScript(s.TempDir()),
-		flows:  make([]flow, len(table.Keys)),
-	}
-	r.tracker.OnExchange, r.tracker.OnClose = r.endExchange, r.close
-	result := Result{Script: r.script, Reacts: make([]bool, len(r.flows))}
-	err := s.Walk(ctx, connection.Columns|trace.Lengths|trace.Marks|trace.Classes, func(b trace.Batch) error {
-		for i, number := range b.Flows {
-			r.flows[number].bytes += uint64(b.Lengths[i])
-			if p := r.tracker.Add(&b, i); p != nil {
-				r.add(p, &b, i)
-				result.TCPPackets++
-			}
+	team, flows := connection.NewTeam(table, shares), make([]flow, len(table.Keys))
+	reducers, scripts := make([]*reducer, shares), make([]*tcpsim.Script, shares)
+	for i, tracker := range team.Trackers {
+		scripts[i] = tcpsim.NewPart(s.TempDir(), shares)
+		r := &reducer{
+			overhead: s.Overhead(), origin: s.First(), floors: newFloors(tracker, table.Keys), script: scripts[i], flows: flows,
 		}
-		return nil
-	})
-	r.tracker.Close()
-	r.script.Revise(func(c *tcpsim.Connection) bool { return r.settle(c, &result) })
-	if err = errors.Join(err, r.script.Seal()); err != nil {
-		return Result{}, errors.Join(err, r.script.Close())
+		reducers[i], tracker.OnExchange, tracker.OnClose = r, r.endExchange, r.close
 	}
-	return result, nil
+	bytes := column.Zeros[uint64](len(flows))
+	count := func(b trace.Batch, _ []*hand) {
+		for i, number := range b.Flows {
+			bytes[number] += uint64(b.Lengths[i])
+		}
+	}
+	err := connection.Deal(ctx, s, trace.Lengths|trace.Marks|trace.Classes, team, count,
+		func(share int, h *hand) { reducers[share].follow(&h.Batch) })
+	result, first := Result{Reacts: make([]bool, len(flows))}, reducers[0]
+	for _, r := range reducers {
+		first.join(&r.floors)
+		result.HasTCP = result.HasTCP || r.tracker.Connections > 0
+	}
+	script, joinErr := tcpsim.Join(s.TempDir(), scripts, func(c *tcpsim.Connection) bool {
+		return first.settle(c, bytes, &result)
+	})
+	if result.Script = script; err != nil && script != nil {
+		err = errors.Join(err, script.Close())
+	}
+	return result, errors.Join(err, joinErr)
+}
+
+type hand = connection.Hand[struct{}]
+
+func (r *reducer) follow(b *trace.Batch) {
+	for i := range b.Flows {
+		if p := r.tracker.Add(b, i); p != nil {
+			r.add(p, b, i)
+		}
+	}
 }
 
 func (r *reducer) add(p *connection.Packet, b *trace.Batch, i int) {
@@ -162,7 +184,9 @@ func (r *reducer) close(c *connection.Connection) {
 	legs := [2]int64{r.floor(c.Ends[0].Leg), r.floor(c.Ends[1].Leg)}
 	for i := range c.Ends {
 		end, w, peer, f := &c.Ends[i], &v.writers[i], &v.writers[1-i], &r.flows[c.Ends[i].Flow]
-		r.endMessage(w, peer, c, end.Sent)
+		if r.endMessage(w, peer, c, end.Sent); end.Flow == 0 {
+			f = new(flow) // the trace has none that way
+		}
 		f.leg, f.hasData = end.Leg, f.hasData || c.HasData()
 		f.missed += uint64(max(end.Sent-w.captured, 0))
 		f.broken = f.broken || !end.Seen || w.header > longestHeader ||
@@ -199,7 +223,7 @@ func (r *reducer) timeOneWay(v *conversation, c *connection.Connection) {
 
 // settle gives a connection its round trips, which are known only at the end
 // of the capture, and reports whether its flows react.
-func (r *reducer) settle(c *tcpsim.Connection, result *Result) bool {
+func (r *reducer) settle(c *tcpsim.Connection, bytes []uint64, result *Result) bool {
 	for i := range c.Ends {
 		f := &r.flows[c.Ends[i].Flow]
 		if f.broken || !f.hasData || r.floor(f.leg) == 0 {
@@ -210,7 +234,7 @@ func (r *reducer) settle(c *tcpsim.Connection, result *Result) bool {
 	for _, end := range c.Ends {
 		if !result.Reacts[end.Flow] {
 			result.Reacts[end.Flow] = true
-			result.ReactingBytes += r.flows[end.Flow].bytes
+			result.ReactingBytes += bytes[end.Flow]
 			result.MissedBytes += r.flows[end.Flow].missed
 		}
 	}
