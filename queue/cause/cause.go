@@ -123,7 +123,12 @@ func Explain(ctx context.Context, s *trace.Store, opt Options) (*Result, []trace
 	if own >= 1 {
 		own = 0
 	}
-	c, err := explainAt(ctx, s, opt, cmp.Or(own, traffic.DefaultUtilization))
+	utilization := cmp.Or(own, traffic.DefaultUtilization)
+	waits, err := shuffle.Measure(ctx, s, utilization, opt.Seed)
+	if err != nil {
+		return nil, nil, err
+	}
+	c, err := explainAt(ctx, s, opt, utilization, waits)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -134,7 +139,7 @@ func Explain(ctx context.Context, s *trace.Store, opt Options) (*Result, []trace
 		c.Verdict, c.Shares, c.TimeScale = InsufficientData, nil, nil
 		return c, warn.One(warn.CauseCoarseClock{TickSeconds: float64(s.Tick()) / 1e9}), nil
 	}
-	err = c.lookFurther(ctx, s, opt)
+	err = c.lookFurther(ctx, s, opt, waits)
 	return c, c.doubts(), err
 }
 
@@ -158,11 +163,9 @@ func (c *Result) doubts() (warnings []trace.Warning) {
 	return warnings
 }
 
-func explainAt(ctx context.Context, s *trace.Store, opt Options, utilization float64) (*Result, error) {
-	waits, err := shuffle.Measure(ctx, s, utilization, opt.Seed)
-	if err != nil {
-		return nil, err
-	}
+func explainAt(
+	ctx context.Context, s *trace.Store, opt Options, utilization float64, waits shuffle.Waits,
+) (*Result, error) {
 	lengthSCV, _, err := traffic.SCVs(ctx, s, opt.Summary)
 	if err != nil {
 		return nil, err
@@ -176,7 +179,7 @@ func explainAt(ctx context.Context, s *trace.Store, opt Options, utilization flo
 // lookFurther explains a busier link if this one is too idle to show an excess
 // that the delay curve has: at the first load from 0.5 to 0.9 that doubles
 // M/M/1's delay.
-func (c *Result) lookFurther(ctx context.Context, s *trace.Store, opt Options) error {
+func (c *Result) lookFurther(ctx context.Context, s *trace.Store, opt Options, waits shuffle.Waits) error {
 	if c.Verdict != NoExcess || opt.Curve == nil {
 		return nil
 	}
@@ -188,7 +191,11 @@ func (c *Result) lookFurther(ctx context.Context, s *trace.Store, opt Options) e
 	if err != nil || i < 0 {
 		return err
 	}
-	busier, err := explainAt(ctx, s, opt, curve.Points[i].Utilization)
+	at := &curve.Points[i]
+	if waits, err = waits.At(ctx, at.Utilization, at.Replay.MeanWaitSeconds/at.MeanServiceSeconds); err != nil {
+		return err
+	}
+	busier, err := explainAt(ctx, s, opt, at.Utilization, waits)
 	if err == nil && busier.Shares != nil && !busier.clockDecides(s) {
 		c.Busier = busier
 	}

@@ -46,7 +46,7 @@ func Scale(scaled []float64, values []uint32, scale float64) {
 
 // SumAndMax returns the sum of the values and the largest, or 0 and 0.
 func SumAndMax(values []uint32) (sum uint64, largest uint32) {
-	n := Fours(len(values))
+	n := Fours(len(values)) &^ 7
 	if n > 0 {
 		sum, largest = sumAndMaxAVX2(values[:n])
 	}

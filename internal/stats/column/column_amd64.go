@@ -1,7 +1,7 @@
 package column
 
-// Each takes a positive multiple of four values, accumulateTicksAVX2, maxAVX2 and differencesAVX2
-// of eight, widenAVX2 and narrowAVX2 of sixteen. For that many gaps there is one time more.
+// Each takes a positive multiple of the values that its caller rounds down to.
+// For that many gaps there is one time more.
 
 //go:noescape
 func gapsAVX2(gaps []float64, times []int64, previous int64, scale float64)

@@ -76,13 +76,17 @@ TEXT ·sumAndMaxAVX2(SB), NOSPLIT, $0-36
 	VPXOR Y1, Y1, Y1
 	XORQ  BX, BX
 
-four:
+eight:
+	VPMAXUD      (SI)(BX*4), Y1, Y1
 	VPMOVZXDQ    (SI)(BX*4), Y2
-	VPADDQ       Y2, Y0, Y0
-	VPMAXUD      Y2, Y1, Y1
-	ADDQ         $4, BX
+	VPMOVZXDQ    16(SI)(BX*4), Y3
+	VPADDQ       Y2, Y3, Y3
+	VPADDQ       Y3, Y0, Y0
+	ADDQ         $8, BX
 	CMPQ         BX, CX
-	JLT          four
+	JLT          eight
+	VPSRLQ       $32, Y1, Y2
+	VPMAXUD      Y2, Y1, Y1
 	VEXTRACTI128 $1, Y0, X2
 	VEXTRACTI128 $1, Y1, X3
 	VPADDQ       X2, X0, X0

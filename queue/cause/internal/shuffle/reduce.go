@@ -27,7 +27,10 @@ const (
 // stretches, which misses rare silences, and as a whole in groups of packets,
 // which hide short bursts. Each can only understate a wait, so the larger counts.
 type reduction struct {
-	wait float64 // the mean wait of the whole trace, exact
+	packets     int
+	utilization float64
+	wait        float64  // the mean wait of the whole trace, exact
+	random      rand.PCG // as choosing the sample left it
 
 	stretch int // packets in each stretch of the sample
 	sample  sequence
@@ -38,16 +41,14 @@ type reduction struct {
 	silences []float32 // per group, its silences and an even share of all other time
 }
 
-func reduce(
-	ctx context.Context, s *trace.Store, utilization float64, limit int, random *rand.Rand,
-) (*reduction, error) {
+func reduce(ctx context.Context, s *trace.Store, utilization float64, limit int, seed uint64) (*reduction, error) {
 	n := s.Len()
-	r := &reduction{group: 1, stretch: n}
+	r := &reduction{packets: n, utilization: utilization, random: *rand.NewPCG(seed, repeats), group: 1, stretch: n}
 	for n > limit*r.group {
 		r.group *= 10
 		r.stretch = 3 * r.group
 	}
-	sampled := stats.NewStrata(n/r.stretch, max(limit/r.stretch, 1), random)
+	sampled := stats.NewStrata(n/r.stretch, max(limit/r.stretch, 1), rand.New(&r.random))
 	r.sample = newSequence(sampled.Size * r.stretch)
 	if r.group > 1 {
 		r.groups, r.silences = newSequence(n/r.group+1), make([]float32, 0, n/r.group+1)
@@ -158,6 +159,10 @@ func setMean(values []float32, mean float64) {
 	if total := sum(values); total > 0 {
 		factor, constant = mean*float64(len(values))/total, 0
 	}
+	scale(values, factor, constant)
+}
+
+func scale(values []float32, factor, constant float64) {
 	for i, v := range values {
 		values[i] = float32(float64(v)*factor + constant)
 	}

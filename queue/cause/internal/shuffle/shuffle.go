@@ -41,6 +41,8 @@ type Waits struct {
 	Blocks   []Block // of 1, 3, 10, 30 … packets
 	// SampledPackets is how many packets were shuffled one by one.
 	SampledPackets int
+
+	reduced *reduction
 }
 
 // Measure shuffles a trace that has a bit rate above zero, at a utilization
@@ -50,12 +52,28 @@ func Measure(ctx context.Context, s *trace.Store, utilization float64, seed uint
 }
 
 func measure(ctx context.Context, s *trace.Store, utilization float64, seed uint64, limit int) (Waits, error) {
-	sh := &shuffler{random: rand.NewPCG(seed, repeats)}
-	r, err := reduce(ctx, s, utilization, limit, rand.New(sh.random))
+	r, err := reduce(ctx, s, utilization, limit, seed)
 	if err != nil {
 		return Waits{}, err
 	}
-	waits := Waits{Original: r.wait, SampledPackets: len(r.sample.work)}
+	return r.shuffle(ctx)
+}
+
+// At shuffles the same trace at another utilization, where its own wait is known.
+// It does not read the trace again.
+func (w Waits) At(ctx context.Context, utilization, original float64) (Waits, error) {
+	r, factor := *w.reduced, w.reduced.utilization/utilization
+	for _, gaps := range []*[]float32{&r.sample.gaps, &r.groups.gaps, &r.silences} {
+		*gaps = slices.Clone(*gaps)
+		scale(*gaps, factor, 0)
+	}
+	r.utilization, r.wait = utilization, original
+	return r.shuffle(ctx)
+}
+
+func (r *reduction) shuffle(ctx context.Context) (Waits, error) {
+	sh := &shuffler{random: new(r.random)}
+	waits := Waits{Original: r.wait, SampledPackets: len(r.sample.work), reduced: r}
 	var ofSilences [repeats]float64
 	for i := range ofSilences {
 		ofSilences[i] = sh.gaps(sequence{work: r.evenWork, gaps: r.silences})
@@ -68,7 +86,7 @@ func measure(ctx context.Context, s *trace.Store, utilization float64, seed uint
 	})
 	waits.Apart = repeat(func(i int) float64 { return max(apart[i], ofSilences[i]) })
 	withinGroups := r.wait - r.groups.meanWait()
-	for _, packets := range blockSizes(s.Len() / fewestBlocks) {
+	for _, packets := range blockSizes(r.packets / fewestBlocks) {
 		if err := ctx.Err(); err != nil {
 			return Waits{}, err
 		}

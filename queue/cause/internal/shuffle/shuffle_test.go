@@ -36,6 +36,26 @@ func TestShufflingPoissonTrafficLeavesMM1(t *testing.T) {
 	}
 }
 
+func TestAnotherUtilizationNeedsNoSecondWalk(t *testing.T) {
+	for _, packets := range []int{5000, 130_000} {
+		s := generate(t, synth.Traffic{Arrivals: synth.OnOff{Sources: 4}, Packets: packets})
+		light, lightErr := Measure(t.Context(), s, 0.3, 1)
+		want, wantErr := Measure(t.Context(), s, 0.8, 1)
+		if lightErr != nil || wantErr != nil {
+			t.Fatal(lightErr, wantErr)
+		}
+		got, err := light.At(t.Context(), 0.8, want.Original)
+		if err != nil || math.Abs(got.Apart.Mean/want.Apart.Mean-1) > 1e-4 {
+			t.Fatalf("%d packets: %v, want %v; error %v", packets, got.Apart, want.Apart, err)
+		}
+		for i, block := range want.Blocks {
+			if math.Abs(got.Blocks[i].Mean/block.Mean-1) > 1e-4 {
+				t.Errorf("%d packets: %v, want %v", packets, got.Blocks[i], block)
+			}
+		}
+	}
+}
+
 func TestALongTraceGivesWhatShufflingItWholeWould(t *testing.T) {
 	const packets = 200_000
 	withHole, err := generate(t, synth.Traffic{Packets: packets}).Collect(t.Context(), trace.Lengths)
