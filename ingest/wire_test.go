@@ -147,6 +147,26 @@ func TestDuplicates(t *testing.T) {
 	}
 }
 
+// A packet is forgotten once four new ones have come into its bucket, of 16,384. Behind a queue of
+// 6,000 that has a Poisson chance of 0.06%. Its copy then counts as new, and those four are lost in turn: 0.3%.
+func TestDuplicatesBehindALongQueue(t *testing.T) {
+	const n, queue, gap = 30_000, 6000, 10 * time.Microsecond
+	for link, see := range map[uint32]func(d datagram, packetType byte) testPacket{
+		1:   func(d datagram, _ byte) testPacket { return d.sent() },
+		276: func(d datagram, packetType byte) testPacket { return d.cooked(2, packetType) },
+	} {
+		packets := each(datagrams(1, n, client, server), func(i int, d datagram) []testPacket {
+			d.at = time.Duration(i) * gap
+			in := see(d, 0)
+			d.ttl = 63
+			return one(in, later(see(d, 4), queue*gap))
+		})
+		if missed := n - mustLoad(t, pcapOf(link, packets), wireView).Source().Wire.Duplicates; missed > n/250 {
+			t.Errorf("link type %d: %d of %d second sightings missed", link, missed, n)
+		}
+	}
+}
+
 func TestOffloadIsCutByTheMSS(t *testing.T) {
 	const timestamps = "\x01\x01\x08\x0a\x00\x00\x00\x01\x00\x00\x00\x02"
 	for name, c := range map[string]struct {

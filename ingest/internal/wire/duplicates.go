@@ -16,7 +16,7 @@ const (
 	routerWindow = 2 * time.Second
 
 	// Packets are numbered modulo 2¹⁶, and looked up a group at a time. So
-	// nearly the last 65,536 are remembered, in 1.25 MiB.
+	// nearly the last 65,536 sightings are remembered, in 1.25 MiB.
 	ringSize, groupSize = 1 << 16, 256
 	buckets             = 1 << 14
 
@@ -112,7 +112,7 @@ func (d *duplicates) see(times []int64, tuples []packet.Tuple, headers []packet.
 		d.hash(tuples[first:end], headers[first:end])
 		prefetch.At(d.buckets[:], d.hashes[:end-first])
 		d.remember(times[first:end], headers[first:end])
-		suspects := d.suspects[:d.lookUp(end-first)]
+		suspects := d.suspects[:d.lookUp(headers[first:end])]
 		for i := range suspects {
 			d.hashes[i] = uint64(suspects[i].newest())
 		}
@@ -166,37 +166,52 @@ func (d *duplicates) remember(times []int64, headers []packet.Header) {
 }
 
 // lookUp enters the group's packets in their buckets, and returns how many are suspects.
-func (d *duplicates) lookUp(packets int) (suspects int) {
+// A copy takes the place of its earlier sighting, so that it crowds out none that still waits for its own.
+func (d *duplicates) lookUp(headers []packet.Header) (suspects int) {
 	const ones, tops = 0x0001_0001_0001_0001, 0x8000_8000_8000_8000
 	number := d.next
-	for i, hash := range d.hashes[:packets] {
+	for i, hash := range d.hashes[:len(headers)] {
 		b, print := &d.buckets[hash%buckets], uint64(uint32(hash)>>16)
 		differs := b.prints ^ print*ones
 		matches := (differs - ones) &^ differs & tops
 		d.suspects[uint(suspects)%groupSize] = suspect{i, matches, b.numbers}
 		suspects += int(bit(matches != 0))
-		b.prints, b.numbers = b.prints<<16|print, b.numbers<<16|uint64(number)
+		if headers[i].Cooked { // packets of other flows may have its print
+			matches = d.sightings(suspect{i, matches, b.numbers}, true).matches
+		}
+		fresh := uint64(bit(matches == 0))
+		place, shift := matches&-matches>>15|fresh, 16*fresh&16
+		b.prints = b.prints<<shift | print&-fresh
+		b.numbers = b.numbers<<shift&^(place*0xffff) | place*uint64(number)
 		number++
 	}
 	return suspects
 }
 
+// sightings drops a suspect's matches up to the latest that is the same packet.
+func (d *duplicates) sightings(s suspect, cooked bool) suspect {
+	number := d.next + uint16(s.index)
+	for own := &d.ring[number]; s.matches != 0; s.matches &= s.matches - 1 {
+		earlier, overwritten := &d.ring[s.newest()], number-s.newest()-1 >= ringSize-groupSize
+		if own.check != 0 && !overwritten && (earlier.check == own.check || cooked && earlier.translated(own)) {
+			break
+		}
+	}
+	return s
+}
+
 // judge looks for the latest sighting of each suspect, which its own then continues.
 func (d *duplicates) judge(suspects []suspect, headers []packet.Header, shapes []Shape) {
-	for i := range suspects {
-		s := &suspects[i]
-		number, cooked := d.next+uint16(s.index), headers[s.index].Cooked
-		for own := &d.ring[number]; s.matches != 0 && own.check != 0; s.matches &= s.matches - 1 {
-			earlier, overwritten := &d.ring[s.newest()], number-s.newest()-1 >= ringSize-groupSize
-			if overwritten || earlier.check != own.check && !(cooked && earlier.translated(own)) {
-				continue
-			}
-			if class := own.place % placeClasses; earlier.age(own) <= routerWindow {
-				routed := earlier.direction == packet.Received && own.direction == packet.Sent
-				d.places[class].fresh--
-				shapes[s.index].setCopy(d.places[class].again(earlier, own, cooked), class, routed)
-			}
-			break
+	for _, s := range suspects {
+		cooked := headers[s.index].Cooked
+		if s = d.sightings(s, cooked); s.matches == 0 {
+			continue
+		}
+		earlier, own := &d.ring[s.newest()], &d.ring[d.next+uint16(s.index)]
+		if class := own.place % placeClasses; earlier.age(own) <= routerWindow {
+			routed := earlier.direction == packet.Received && own.direction == packet.Sent
+			d.places[class].fresh--
+			shapes[s.index].setCopy(d.places[class].again(earlier, own, cooked), class, routed)
 		}
 	}
 }
