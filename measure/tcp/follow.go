@@ -134,7 +134,7 @@ func withRoom[T any](list []T) []T {
 
 func (f *follower) addSample(at pick, p *connection.Packet, s *trace.Segment, now int64, from *sender) {
 	f.samples[at.sample] = sample{
-		time: now, bytes: at.bytes, end: p.End, timestamp: s.Timestamp,
+		time: now, bytes: at.bytes[from.span.side&1], end: p.End, timestamp: s.Timestamp,
 		span: f.spanIndex(from), ackSpan: none, next: none, run: at.run,
 		reply: float32(seconds(p.RoundTrip)), promptReply: p.Prompt, handshake: p.Kind == connection.NoData,
 		untimed: s.Flags&trace.HasTimestamps == 0, kind: p.Kind, overdue: float32(seconds(p.Overdue)),

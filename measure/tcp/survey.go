@@ -14,7 +14,7 @@ type hand = connection.Hand[pick]
 type pick struct {
 	index, sample int32 // in its hand, and in the collector's samples
 	run           int32
-	bytes         uint64 // see [sample]
+	bytes         [2]uint64 // see [sample]; by direction, since its connection's may not be its own
 }
 
 // A surveyor does what depends on the order of all packets, before they are dealt to the followers.
@@ -47,9 +47,12 @@ func (v *surveyor) survey(b trace.Batch, hands []*hand) {
 		}
 		data := int(min(s.Payload|uint32(s.Flags&trace.SYN), 1)) // with no branch for acknowledgements to mislead
 		if v.untilRun[way] -= data; v.untilRun[way]&-data < 0 {
-			hands[share].Notes = append(hands[share].Notes, pick{dealt[share], v.picked, v.run[way], v.bytes[way]})
+			if !v.sided {
+				v.bytes[out] = v.bytes[in]
+			}
+			hands[share].Notes = append(hands[share].Notes, pick{dealt[share], v.picked, v.run[way], v.bytes})
 			if v.picked++; v.untilRun[way] == -runLength && v.skip > 0 {
-				v.untilRun[way], v.run[way] = v.skip, v.run[way]+1
+				v.untilRun[way], v.run[way] = v.skip, max(v.run[in], v.run[out])+1
 			}
 		}
 		dealt[share]++

@@ -290,6 +290,27 @@ func TestSeveralFollowersFindWhatOneDoes(t *testing.T) {
 	within(t, "mean transfer", transfers[1].Mean(), transfers[0].Mean(), 1.0001)
 }
 
+// Both ends of a loopback connection have one direction, yet their samples go to one each.
+func TestSamplesCountTheBytesOfTheirOwnDirection(t *testing.T) {
+	n := usualNetwork()
+	s := n.run(t, 73)
+	all, err := s.Collect(t.Context(), connection.Columns|trace.Lengths)
+	if err != nil {
+		t.Fatal(err)
+	}
+	clear(all.Inbound)
+	s = storeOf(t, all, s.Source().Flows.Keys)
+	c := newCollector(s)
+	if err := c.collect(t.Context(), s, 1); err != nil || len(c.ways[in].samples) == 0 {
+		t.Fatal("no samples", err)
+	}
+	for _, x := range c.ways[in].samples {
+		if x.bytes != 0 {
+			t.Fatalf("a sample has %d bytes before it, in a direction without packets", x.bytes)
+		}
+	}
+}
+
 func TestRandomHeadersGiveNoNegativeDelay(t *testing.T) {
 	a, b := netip.MustParseAddrPort("192.0.2.1:1"), netip.MustParseAddrPort("192.0.2.2:2")
 	keys := []trace.FlowKey{{}, {Source: a, Destination: b, Protocol: 6}, {Source: b, Destination: a, Protocol: 6},
