@@ -28,9 +28,12 @@ func (r *Result) react(ctx context.Context, s *trace.Store, link ReplayOptions, 
 	wire = wire.WithOverhead(opt.Overhead)
 	var parts []split.Part
 	way := link.Reacting.Direction
-	// The check and the split run in turn, on the core that the reduction leaves idle.
-	beside := func(ctx context.Context, workload func() (*replay.Workload, error)) (*predict.Check, error) {
-		checked, err := check.Trace(ctx, wire, workload, link.Reacting)
+	// The link's simulation takes longest and cannot be shared out. So that it keeps its core,
+	// the rest runs in turn: the links with no limit, which the workload keeps, the check and the split.
+	beside := func(ctx context.Context, w *replay.Workload) (checked *predict.Check, err error) {
+		if _, err = w.Run(ctx, replay.Duplex{Congestion: link.Reacting.Congestion}); err == nil {
+			checked, err = check.Trace(ctx, wire, w, link.Reacting)
+		}
 		if err == nil && !link.Reacting.OneQueue && (opt.By != "" || way != "") {
 			parts, err = split.Parts(ctx, s, split.Options{By: split.Direction, View: opt.View,
 				Omit: trace.Flows | trace.Segments})

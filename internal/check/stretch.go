@@ -17,17 +17,10 @@ const (
 	shortestStretch = 10e9
 )
 
-// Trace measures a trace's TCP, and holds the senders of its workload against that. Of a
-// long trace it takes the busiest stretch alone, and asks for the workload only afterwards.
-func Trace(ctx context.Context, s *trace.Store, workload func() (*replay.Workload, error),
-	opt predict.ReactingOptions) (c *predict.Check, err error) {
-	measured := func(s *trace.Store, w *replay.Workload) (*predict.Check, error) {
-		r, _, err := tcp.Measure(ctx, s, tcp.Options{InRate: opt.CapturedRates[0], OutRate: opt.CapturedRates[1]})
-		if err != nil {
-			return nil, err
-		}
-		return Senders(ctx, w, r, opt, 0)
-	}
+// Trace measures a trace's TCP, and holds the senders of its workload against
+// that. Of a long trace it takes the busiest stretch alone.
+func Trace(ctx context.Context, s *trace.Store, w *replay.Workload, opt predict.ReactingOptions) (
+	*predict.Check, error) {
 	var part *replay.Workload
 	stretch, err := stretchOf(s)
 	if stretch != nil {
@@ -35,19 +28,22 @@ func Trace(ctx context.Context, s *trace.Store, workload func() (*replay.Workloa
 	}
 	if part != nil {
 		defer part.Close()
-		c, err = measured(stretch, part)
-	}
-	if err != nil && !errors.Is(err, replay.ErrNoTCP) {
+	} else if err != nil && !errors.Is(err, replay.ErrNoTCP) {
 		return nil, err
 	}
-	w, err := workload()
+	if part == nil || 2*part.ReactingShare() < w.ReactingShare() { // what made it busy was not TCP
+		stretch, part = s, w
+	}
+	rates := opt.CapturedRates
+	measured, _, err := tcp.Measure(ctx, stretch, tcp.Options{InRate: rates[0], OutRate: rates[1]})
 	if err != nil {
 		return nil, err
-	} else if part == nil || 2*part.ReactingShare() < w.ReactingShare() { // what made it busy was not TCP
-		return measured(s, w)
 	}
-	c.StretchStartSeconds, c.StretchSeconds = float64(stretch.First()-s.First())/1e9, stretch.Seconds()
-	return c, nil
+	c, err := Senders(ctx, part, measured, opt, 0)
+	if err == nil && stretch != s {
+		c.StretchStartSeconds, c.StretchSeconds = float64(stretch.First()-s.First())/1e9, stretch.Seconds()
+	}
+	return c, err
 }
 
 // stretchOf returns nil if the stretch would be over half of the trace.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -56,9 +55,8 @@ type Reaction struct {
 	In, Out *Replay // nil if the trace has no directions
 }
 
-// A Checker replays a workload on its capture's own link. It may return nil. It starts
-// while the trace is reduced, and its second argument waits for that.
-type Checker func(context.Context, func() (*replay.Workload, error)) (*Check, error)
+// A Checker replays a workload on its capture's own link. It may return nil.
+type Checker func(context.Context, *replay.Workload) (*Check, error)
 
 // React lets model senders carry a trace's connections over the link, both
 // directions together. The checker runs beside that.
@@ -70,32 +68,29 @@ func React(ctx context.Context, s *trace.Store, given ReplayOptions, opt Options
 	if err := split.CheckWay(way, sided); err != nil {
 		return Reaction{}, err
 	}
+	workload, err := replay.Reduce(ctx, s)
+	if err != nil {
+		return Reaction{}, err
+	}
+	defer workload.Close()
+	links, err := given.duplex(ctx, s, opt)
+	if err != nil {
+		return Reaction{}, err
+	}
 	var (
-		workload *replay.Workload
-		links    replay.Duplex
 		reaction replay.Reaction
 		check    *Check
 	)
 	running, ctx := errgroup.WithContext(ctx)
-	reduced := sync.OnceValues(func() (*replay.Workload, error) { return replay.Reduce(ctx, s) })
 	running.Go(func() (err error) {
-		if workload, err = reduced(); err == nil {
-			links, err = given.duplex(ctx, s, opt)
-		}
-		if err == nil {
-			reaction, err = workload.Run(ctx, links)
-		}
+		reaction, err = workload.Run(ctx, links)
 		return err
 	})
 	running.Go(func() (err error) {
-		check, err = checker(ctx, reduced)
+		check, err = checker(ctx, workload)
 		return err
 	})
-	err := running.Wait()
-	if workload != nil {
-		defer workload.Close()
-	}
-	if err != nil {
+	if err := running.Wait(); err != nil {
 		return Reaction{}, err
 	}
 

@@ -92,8 +92,7 @@ func FindReacting(ctx context.Context, s *trace.Store, opt ReactingOptions) ([]W
 	var checked *predict.Check
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
-		checked, err = check.Trace(ctx, s, func() (*replay.Workload, error) { return sim.workload, nil },
-			predict.ReactingOptions{Congestion: opt.Congestion})
+		checked, err = check.Trace(ctx, s, sim.workload, predict.ReactingOptions{Congestion: opt.Congestion})
 		return err
 	})
 	ways, err := findSimulated(ctx, sim, opt.Options, cmp.Or(opt.OutLinkRate, opt.LinkRate))
