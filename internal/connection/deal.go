@@ -23,7 +23,7 @@ func Shares(s *trace.Store) int {
 	return MostShares
 }
 
-// A Team is trackers that work side by side, within the memory of one.
+// A Team is trackers that work side by side, and together hold [MaxOpen] connections.
 type Team struct {
 	Trackers []*Tracker
 	ShareOf  []uint8 // by flow: the index of its tracker, or len(Trackers) for none
@@ -39,10 +39,7 @@ func NewTeam(table *trace.FlowTable, shares int) Team {
 	flows, legs := pairFlows(keys)
 	t, next := Team{ShareOf: make([]uint8, len(flows))}, 0
 	for range shares {
-		t.Trackers = append(t.Trackers, &Tracker{
-			Legs: make([]Leg, legs), keys: keys, flows: flows, mostOpen: MaxOpen / shares,
-			flights: flights{size: flightRecords / uint64(shares)},
-		})
+		t.Trackers = append(t.Trackers, &Tracker{Legs: make([]Leg, legs), keys: keys, flows: flows, mostOpen: MaxOpen / shares})
 	}
 	for number, f := range flows {
 		switch {

@@ -4,7 +4,8 @@ import "github.com/traceq/traceq/trace"
 
 const (
 	// flightRecords is how many of the latest data segments are remembered
-	// for their acknowledgements: 300 ms of a full 10 Gb/s link, in 6 MB.
+	// for their acknowledgements: 300 ms of a full 10 Gb/s link, in 4 MiB. Each
+	// tracker has as many, since one connection may fill the link.
 	flightRecords = 1 << 18
 
 	// closeBehind is well below any timer for delayed acknowledgements. One
@@ -16,13 +17,13 @@ const (
 // ring. Records are numbered from 1, and the oldest are overwritten.
 type flights struct {
 	ring   []flightRecord
-	size   uint64 // that the ring grows to, a power of two
 	latest uint64
 }
 
 type flightRecord struct {
-	end, time int64
-	next      uint64
+	time int64
+	end  uint32 // the offset after it, modulo 2³²
+	step uint32 // to the next record of its list; 0 if there is none
 }
 
 // A flight is one end's list. Its head is 0 when it is empty.
@@ -30,22 +31,22 @@ type flight struct{ head, tail uint64 }
 
 // at returns nil for record 0 and for one that is overwritten.
 func (f *flights) at(number uint64) *flightRecord {
-	if number == 0 || f.latest-number >= f.size {
+	if number == 0 || f.latest-number >= flightRecords {
 		return nil
 	}
-	return &f.ring[(number-1)&(f.size-1)]
+	return &f.ring[(number-1)%flightRecords]
 }
 
 func (f *flights) push(list *flight, end, now int64) {
-	if n := uint64(len(f.ring)); f.latest == n && n < f.size {
-		f.ring = append(f.ring, make([]flightRecord, min(7*n+1, f.size-n))...)
+	if n := uint64(len(f.ring)); f.latest == n && n < flightRecords {
+		f.ring = append(f.ring, make([]flightRecord, min(7*n+1, flightRecords-n))...)
 	}
 	f.latest++
-	f.ring[(f.latest-1)&(f.size-1)] = flightRecord{end: end, time: now}
-	if list.head == 0 || f.latest-list.head >= f.size {
+	f.ring[(f.latest-1)%flightRecords] = flightRecord{end: uint32(end), time: now}
+	if list.head == 0 || f.latest-list.head >= flightRecords {
 		list.head = f.latest
 	} else {
-		f.at(list.tail).next = f.latest
+		f.at(list.tail).step = uint32(f.latest - list.tail)
 	}
 	list.tail = f.latest
 }
@@ -53,8 +54,10 @@ func (f *flights) push(list *flight, end, now int64) {
 // pop removes the segments up to an offset. It returns the last of them and
 // the one after it, each nil if there is none.
 func (f *flights) pop(list *flight, offset int64) (last, next *flightRecord) {
-	for next = f.at(list.head); next != nil && next.end <= offset; next = f.at(list.head) {
-		last, list.head = next, next.next
+	for next = f.at(list.head); next != nil && int32(next.end-uint32(offset)) <= 0; next = f.at(list.head) {
+		if last, list.head = next, list.head+uint64(next.step); next.step == 0 {
+			list.head = 0
+		}
 	}
 	return last, next
 }
@@ -87,7 +90,7 @@ func (t *Tracker) acknowledge(p *Packet, from, to *End, s *trace.Segment, now in
 		unheld := to.isFull(uint32(newly-1)) || next != nil && next.time-last.time < closeBehind
 		plain := s.Payload == 0 && s.Flags&(trace.HasSACK|trace.FIN) == 0
 		p.RoundTrip = max(now-last.time, 1)
-		p.Prompt = unheld && plain && last.end == offset && offset > to.resentUpTo
+		p.Prompt = unheld && plain && last.end == uint32(offset) && offset > to.resentUpTo
 	}
 	if p.From == Client && to.Acked == to.Sent {
 		p.Connection.exchange.acknowledged(now, p.Prompt)
