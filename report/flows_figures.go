@@ -128,10 +128,7 @@ func flowTailPanel(tail selfsim.TailResult, mean float64, x chart.Axis, empty st
 	}
 	low, last := points[0].X, points[len(points)-1]
 	if tail.Verdict == selfsim.Heavy {
-		atThreshold := float64(tail.TailValues) / float64(tail.Values)
-		law := chart.Curve(tail.XMin, last.X, 2, true, func(x float64) float64 {
-			return atThreshold * math.Pow(x/tail.XMin, -tail.Alpha)
-		})
+		law := chart.Curve(tail.XMin, last.X, 60, true, tail.Beyond)
 		panel.Add(chart.Dashed.Of("Best power law", chart.Fitted, law))
 	}
 	const enoughForAShape = 30

@@ -54,6 +54,9 @@ func hurstVerdict(h *analysis.Hurst) finding {
 	holds := estimate + ", from " + hurstScales(h, h.Scales)
 	switch h.Verdict {
 	case selfsim.LongRange:
+		if h.Cause == selfsim.Silences {
+			holds += "; the memory lies in the heavy tail of the gaps, not in their order"
+		}
 		return finding{label: "Self-similar", text: holds,
 			meaning: "Bursts come at all these time scales and average out only slowly. " +
 				"H is 0.5 for random traffic and nears 1 for the most persistent."}

@@ -92,6 +92,9 @@ func tailImpliedFinding(name string, t *analysis.Tail, measured *analysis.TailHu
 
 func tailSeriesFinding(t *analysis.Tail) finding {
 	index := fmt.Sprintf("α = %s above %s", withInterval(t.Alpha, t.CI95), tailValue(t, t.XMin))
+	if t.Shift != 0 {
+		index += ", with values shifted by " + human.Number(t.Shift)
+	}
 	switch {
 	case t.Verdict == selfsim.Heavy && t.Law == selfsim.LawUndecided:
 		return found("Heavy tail", "%s, but it may be cut off; mean %s, variance %s", index, t.Mean, t.Variance)
@@ -116,9 +119,9 @@ func tailTables(r *analysis.Result) []table {
 	laws := table{title: "Laws and moments", header: []string{"Of", "Law", "Mean", "Variance"}}
 	rivals := table{
 		title:  "Log-likelihood of the power law over each rival",
-		header: []string{"Of", "Cut off", "Lognormal", "Whole lognormal", "Weibull", "Exponential"},
-		note: "Above 0 the power law fits the tail better, and * marks p < 0.05. The whole lognormal also has the " +
-			"right share of values below the threshold; unlike the free one it cannot copy a power law. " +
+		header: []string{"Of", "Cut off", "Lognormal", "Curved lognormal", "Weibull", "Exponential"},
+		note: "Above 0 the power law fits the tail better, and * marks p < 0.05. Unlike the free lognormal, the " +
+			"curved one cannot copy a power law, which must beat it to be named. " +
 			"Where the tail leaves the law open, the upper half of all values may decide it.",
 	}
 	for name, t := range r.Tails.All {
@@ -137,7 +140,7 @@ func tailTables(r *analysis.Result) []table {
 		fits.addRow(name, twoDecimals(t.Alpha), span(t.CI95, twoDecimals), tailValue(t, t.XMin),
 			human.Count(t.TailValues), tailValue(t, t.Largest), fitP, implied)
 		laws.addRow(name, cmp.Or(string(t.Law), human.Unknown), string(t.Mean), string(t.Variance))
-		others := []*selfsim.Comparison{t.Truncated, t.Lognormal, t.WholeLognormal, t.Weibull, t.Exponential}
+		others := []*selfsim.Comparison{t.Truncated, t.Lognormal, t.CurvedLognormal, t.Weibull, t.Exponential}
 		rivals.addCells(name, mapped(others, tailComparison))
 	}
 	return []table{verdicts, fits, laws, rivals}

@@ -94,9 +94,11 @@ func (v tailView) ccdfPanel() chart.Panel {
 		})
 	}
 	if last := points[len(points)-1]; !math.IsNaN(v.Alpha) {
-		share := float64(v.TailValues) / float64(v.Values) * positive
-		end := min(last.X, v.XMin*math.Pow(2*float64(v.TailValues), 1/v.Alpha)) // no lower than half a value
-		fit = []trace.Point{{X: v.XMin, Y: share}, {X: end, Y: share * math.Pow(end/v.XMin, -v.Alpha)}}
+		// It ends no lower than half a value.
+		end := min(last.X, (v.XMin+v.Shift)*math.Pow(2*float64(v.TailValues), 1/v.Alpha)-v.Shift)
+		fit = chart.Curve(max(v.XMin, points[0].X), end, 60, true, func(x float64) float64 {
+			return positive * v.Beyond(x)
+		})
 	}
 	p.Series = []chart.Series{
 		chart.Line.Of(v.referenceName, chart.Poisson, reference),
@@ -116,8 +118,12 @@ func (v tailView) hillPanel() chart.Panel {
 	if v.Poisson != nil {
 		p.Series = []chart.Series{chart.Line.Of(v.referenceName, chart.Poisson, tailHillPoints(v.Poisson.Hill))}
 	}
+	chosen := "Chosen threshold"
+	if v.Shift != 0 {
+		chosen = "Shifted power law"
+	}
 	p.Add(chart.Line.Of(v.name, chart.Trace, tailHillPoints(v.Hill)),
-		chart.Series{Name: "Chosen threshold", Color: chart.Fitted, Style: chart.Dots,
+		chart.Series{Name: chosen, Color: chart.Fitted, Style: chart.Dots,
 			Points: []trace.Point{{X: float64(v.TailValues), Y: v.Alpha}}, Ranges: []trace.Interval{v.CI95}})
 	return p
 }

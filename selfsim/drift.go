@@ -82,22 +82,8 @@ func (s *sample) looksSummed() bool {
 	step := math.Pow(floats.Distance(s.x[1:], s.x[:n-1], 2), 2) / float64(n)
 	_, shifted := bestStep(s.x) // one large shift makes any steps look small
 	tinySteps := step < max(smallStep, walkStep/float64(n)) && step/(1-shifted) < 2*max(smallStep, walkStep/float64(n))
-	return slices.IsSorted(s.x) || tinySteps && fitSlope(s.octaves()[:min(summedOctaves, len(s.octaves()))]).h > 1
-}
-
-// silencesExplain reports whether the runs of empty bins would give the slowest
-// swings of the counts if they came in random order. Independent gaps g give the
-// lowest frequencies the power level² × Σg²/n (Cox 1962), which is what shuffling
-// the gaps would leave.
-func (s *sample) silencesExplain() bool {
-	var squares, run float64
-	for _, v := range s.x {
-		if run++; v+s.level > math.Sqrt(negligible) {
-			squares, run = squares+(run-1)*(run-1), 0
-		}
-	}
-	independent := s.level * s.level * squares / float64(len(s.x))
-	return s.events > 0 && s.spectrum().band(1, slowestFrequencies).power < silencesExplain*independent
+	finest := s.octaves()[:min(summedOctaves, len(s.octaves()))]
+	return slices.IsSorted(s.x) || tinySteps && fitSlope(finest, false).h > 1
 }
 
 // smootherThanPoisson reports whether counts vary less than half as much as a
@@ -107,7 +93,8 @@ func (s *sample) smootherThanPoisson() bool {
 	if s.events == 0 {
 		return false
 	}
-	limit, coarse := s.poissonVariance()/2, from(s.octaves(), octaveOf(s.finest))
+	poisson := s.level * s.level * float64(len(s.x)) / float64(s.events)
+	limit, coarse := poisson/2, from(s.octaves(), octaveOf(s.finest))
 	return floats.Sum(s.spectrum().power[1:1+fewestFrequencies])/fewestFrequencies < limit &&
 		!slices.ContainsFunc(coarse, func(o octave) bool { return o.variance >= limit })
 }

@@ -79,16 +79,12 @@ func estimateAlone(series []float64, opt Options, run func(*sample) Estimate) Es
 	if problem != nil {
 		return unknownEstimate()
 	}
-	return s.estimate(run)
-}
-
-// estimate runs an estimator and states its scales in the caller's values.
-func (s *sample) estimate(run func(*sample) Estimate) Estimate {
 	return s.restate(run(s))
 }
 
+// restate gives an estimate's scales in the caller's values.
 func (s *sample) restate(e Estimate) Estimate {
-	e.Fitted = s.inValues(e.Fitted)
+	e.Fitted = trace.Interval{Low: e.Fitted.Low * float64(s.merged), High: e.Fitted.High * float64(s.merged)}
 	for _, points := range [][]trace.Point{e.Points, e.Curve, e.Blocks} {
 		for i := range points {
 			points[i].X *= float64(s.merged)

@@ -46,7 +46,7 @@ func ExampleHurst_trend() {
 }
 
 func ExampleTail() {
-	random := rand.New(rand.NewPCG(1, 1))
+	random := rand.New(rand.NewPCG(1, 2))
 	sizes := make([]float64, 100000)
 	for i := range sizes {
 		sizes[i] = 1000 * math.Pow(1-random.Float64(), -1/1.4) // Pareto

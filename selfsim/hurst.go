@@ -44,7 +44,8 @@ type HurstResult struct {
 	// and short-range only if it does not.
 	Verdict Verdict `json:"verdict"`
 	// Cause is what else raises the estimates, if anything: trend, level-shift,
-	// cycle, wandering, standstill, running-sum, short-memory or silences.
+	// cycle, wandering, standstill, running-sum, short-memory or silences. With
+	// long-range it can only be silences: the memory lies in the gaps' heavy tail.
 	Cause Cause `json:"cause,omitempty"`
 	// H is the recommended estimate: local Whittle, with cycles and drift left
 	// out. It measures long-range dependence only if the verdict says so.
@@ -93,7 +94,7 @@ func Hurst(series []float64, opt Options) HurstResult {
 		r.H, r.CI95 = r.H+1, trace.Interval{Low: r.CI95.Low + 1, High: r.CI95.High + 1}
 	}
 	for _, estimator := range estimators {
-		e := s.estimate(estimator.run)
+		e := s.restate(estimator.run(s))
 		if found.known() && !s.textbook {
 			e.CI95 = around(e.H, math.Hypot(halfWidth(e.CI95), found.bias()))
 		}

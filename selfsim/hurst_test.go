@@ -130,6 +130,26 @@ func TestOnOffSourcesAreLongRange(t *testing.T) {
 	}
 }
 
+// Independent gaps have long memory if, and only if, their variance is infinite.
+func TestMemoryInTheGapsTail(t *testing.T) {
+	const packets, bins = 300_000, 1 << 16
+	judge := func(gaps []float64) selfsim.HurstResult {
+		times, counts := floats.CumSum(gaps, gaps), make([]float64, bins)
+		for _, at := range times[:packets-1] {
+			counts[int(at/times[packets-1]*bins)]++
+		}
+		return selfsim.Hurst(counts, selfsim.Options{Events: packets})
+	}
+	if r := judge(pareto(packets, 1.4)); r.Verdict != selfsim.LongRange || r.Cause != selfsim.Silences ||
+		!r.CI95.Contains((3-1.4)/2) {
+		t.Errorf("Pareto gaps: %s, cause %q, H in %.2f", r.Verdict, r.Cause, r.CI95)
+	}
+	lognormal := generate(packets, func(_ int, random *rand.Rand) float64 { return math.Exp(2 * random.NormFloat64()) })
+	if r := judge(lognormal); r.Verdict == selfsim.LongRange {
+		t.Errorf("lognormal gaps: %s, H in %.2f", r.Verdict, r.CI95)
+	}
+}
+
 func TestCycleBesideLongMemory(t *testing.T) {
 	for _, period := range []float64{7, 24, 288.5} {
 		x := fgn(t, 20000, 0.8)

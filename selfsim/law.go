@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/traceq/traceq/trace"
 )
@@ -56,6 +57,36 @@ func fitLaw(s *sample, points []trace.Point, within trace.Interval, expected law
 	for _, scale := range scales {
 		e.Curve = append(e.Curve, trace.Point{X: scale, Y: math.Exp(level + expected(e.H, scale))})
 	}
+	return e
+}
+
+// fitLine is the textbook's least squares on the logarithms of the points within
+// the scales, with H = slope/perH + atFlat. The interval is the regression's own,
+// from Student's t; it is too narrow, since all points come from the same data.
+func fitLine(points []trace.Point, within trace.Interval, perH, atFlat float64) Estimate {
+	e := unknownEstimate()
+	e.Points = points
+	var xs, ys []float64
+	for _, p := range points {
+		if within.Contains(p.X) {
+			xs, ys, e.Curve = append(xs, math.Log(p.X)), append(ys, math.Log(p.Y)), append(e.Curve, p)
+		}
+	}
+	if len(xs) < 3 {
+		e.Curve = nil
+		return e
+	}
+	level, slope := stat.LinearRegression(xs, ys, nil, false)
+	var squares float64
+	for i, x := range xs {
+		residual := ys[i] - level - slope*x
+		squares += residual * residual
+		e.Curve[i].Y = math.Exp(level + slope*x)
+	}
+	n := float64(len(xs))
+	stdErr := math.Sqrt(squares / (n - 2) / (n * stat.PopVariance(xs, nil)))
+	e.H, e.Fitted = slope/perH+atFlat, trace.Interval{Low: e.Curve[0].X, High: e.Curve[len(xs)-1].X}
+	e.CI95 = around(e.H, distuv.StudentsT{Sigma: 1, Nu: n - 2}.Quantile(0.975)*stdErr/perH)
 	return e
 }
 

@@ -4,42 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/traceq/traceq/trace"
 )
 
-// A whittleFit is the spectrum of fractional Gaussian noise fitted to some bands.
-type whittleFit struct {
-	h, stdErr float64
-	level     float64 // the factor of the density
-	bands     []band
-}
-
-// fitWhittle maximizes Whittle's likelihood over the bands. On the lowest
-// frequencies the density is a power law, and this is Robinson's (1995) local
-// Whittle estimator. The standard error is from Fisher's information.
-func fitWhittle(bands []band) whittleFit {
-	f := whittleFit{bands: bands}
-	entries := entriesIn(bands)
-	cost := func(h float64) float64 {
-		var ratios, logs float64
-		for _, b := range bands {
-			logDensity := b.fgn.at(h)
-			ratios, logs = ratios+b.entries*b.power*math.Exp(-logDensity), logs+b.entries*logDensity
-		}
-		f.level = ratios / entries
-		return entries*math.Log(f.level) + logs
-	}
-	f.h = minimize(lowestH, highestH, 1e-4, cost)
-	cost(f.h)
-	scores, weights := make([]float64, len(bands)), make([]float64, len(bands))
-	for i, b := range bands {
-		scores[i], weights[i] = (b.fgn.at(f.h+densityStep)-b.fgn.at(f.h))/densityStep, b.entries
-	}
-	f.stdErr = 1 / math.Sqrt(entries*stat.PopVariance(scores, weights))
-	return f
-}
+// fitWhittle fits the spectrum of fractional Gaussian noise. On the lowest
+// frequencies that is a power law, and this is Robinson's (1995) local Whittle estimator.
+func fitWhittle(bands []band) whittleFit { return maximizeWhittle(bands, lowestH, (*band).logFGN) }
 
 // bandwidth returns the highest of the fitted frequencies, in cycles per series.
 func (f whittleFit) bandwidth() int { return f.bands[len(f.bands)-1].last }
@@ -56,9 +26,6 @@ func noScaling() scaling {
 }
 
 func (c scaling) known() bool { return !math.IsNaN(c.h) }
-
-// fewOctaves reports whether the spectrum bends, and has one slope only at its lowest frequencies.
-func (c scaling) fewOctaves() bool { return !c.plain && c.bandwidth() <= narrowBandwidth }
 
 // fitScaling estimates H from entry first on, at a bandwidth chosen by Lepski's
 // method: the widest whose H agrees with that of every narrower one. It starts
@@ -157,8 +124,8 @@ func (c scaling) bias() float64 {
 // estimate returns the fit with the periodogram that it runs through.
 func (c scaling) estimate(p *spectrum) Estimate {
 	e := unknownEstimate()
+	e.Points = p.points()
 	for _, b := range slices.Backward(p.octaveBands(1, p.last(), 2)) {
-		e.Points = append(e.Points, trace.Point{X: 0.5 / b.frequency, Y: b.power})
 		e.PointCI95 = append(e.PointCI95, varianceInterval(b.power, 2*b.entries))
 	}
 	if !c.known() {
@@ -166,7 +133,7 @@ func (c scaling) estimate(p *spectrum) Estimate {
 	}
 	e.H, e.CI95, e.Fitted = c.h, c.ci95, p.scalesOf(c.bands[0].first, c.bandwidth())
 	for _, b := range slices.Backward(c.bands) {
-		e.Curve = append(e.Curve, trace.Point{X: 0.5 / b.frequency, Y: c.level * math.Exp(b.fgn.at(c.h))})
+		e.Curve = append(e.Curve, trace.Point{X: 0.5 / b.frequency, Y: c.level * math.Exp(b.logFGN(c.h))})
 	}
 	return e
 }

@@ -1,6 +1,7 @@
 package selfsim
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -125,7 +126,7 @@ func fasterThan(shapes []shape, tau float64) []shape {
 func (c *modelComparison) fgnShapes() (shapes []shape) {
 	for percent := 50; percent <= 100; percent++ {
 		h := float64(percent) / 100
-		s := c.shapeOf(func(b band) float64 { return math.Exp(b.fgn.at(h)) })
+		s := c.shapeOf(func(b band) float64 { return math.Exp(b.logFGN(h)) })
 		s.h = h
 		shapes = append(shapes, s)
 	}
@@ -210,13 +211,7 @@ func (c *modelComparison) score(m model) float64 {
 func (c *modelComparison) lead(a, b model) float64 { return c.score(b) - c.score(a) }
 
 func (c *modelComparison) bestOf(models ...model) model {
-	best := models[0]
-	for _, m := range models[1:] {
-		if c.lead(m, best) > 0 {
-			best = m
-		}
-	}
-	return best
+	return slices.MinFunc(models, func(a, b model) int { return cmp.Compare(c.score(a), c.score(b)) })
 }
 
 func (c *modelComparison) oneScale() model { return c.bestOf(c.white, c.ar, c.arNoise) }

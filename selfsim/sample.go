@@ -113,17 +113,8 @@ func (s *sample) startAt(preferred int) int {
 	return max(s.finest, min(preferred, s.scaleOf(4*fewestBlocks)))
 }
 
-// poissonVariance returns the variance that Poisson counts of the same mean would have.
-func (s *sample) poissonVariance() float64 {
-	return s.level * s.level * float64(len(s.x)) / float64(s.events)
-}
-
 // blocks returns how many blocks of the given scale the series holds.
 func (s *sample) blocks(scale float64) float64 { return float64(len(s.x)) / scale }
-
-func (s *sample) inValues(scales trace.Interval) trace.Interval {
-	return trace.Interval{Low: scales.Low * float64(s.merged), High: scales.High * float64(s.merged)}
-}
 
 // blockMeans averages x in whole blocks of the given size.
 func blockMeans(x []float64, size int) []float64 {

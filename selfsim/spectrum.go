@@ -2,6 +2,9 @@ package selfsim
 
 import (
 	"math"
+	"math/bits"
+	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
@@ -67,12 +70,49 @@ func quickToTransform(n int) bool {
 	return rest == 1
 }
 
+// estimatorSpectrum returns the periodogram for the six estimators. The
+// textbook's is of every value, however slow that length is to transform.
+func (s *sample) estimatorSpectrum() *spectrum {
+	if !s.textbook || quickToTransform(len(s.x)) {
+		return s.spectrum()
+	}
+	if s.whole == nil {
+		s.whole = spectrumOf(len(s.x), bluestein(s.x))
+	}
+	return s.whole
+}
+
+// bluestein returns the Fourier coefficients of a series of any length, as a
+// convolution with the chirp exp(iπk²/n). Gonum's time grows as n² for a prime n.
+func bluestein(x []float64) []complex128 {
+	n := len(x)
+	size := 1 << bits.Len(uint(n+n/2)) // so that the coefficients up to n/2 do not wrap around
+	chirp := func(k int) complex128 { return cmplx.Rect(1, math.Pi*float64(int64(k)*int64(k)%int64(2*n))/float64(n)) }
+	a, b := make([]complex128, size), make([]complex128, size)
+	for k, v := range x {
+		c := chirp(k)
+		a[k], b[(size-k)%size] = complex(v, 0)*cmplx.Conj(c), c
+		if k <= n/2 {
+			b[k] = c
+		}
+	}
+	fourier.CoefficientsRadix2(a)
+	for k, c := range fourier.CoefficientsRadix2(b) {
+		a[k] *= c / complex(float64(size), 0)
+	}
+	a = fourier.SequenceRadix2(a)[:n/2+1]
+	for k := range a {
+		a[k] *= cmplx.Conj(chirp(k))
+	}
+	return a
+}
+
 // A band is a run of neighbouring periodogram entries.
 type band struct {
 	first, last    int
 	frequency      float64 // in cycles per value: the geometric centre, where a power law has its mean
 	power, entries float64
-	fgn            *fgnTable
+	fgn            *[15]float64 // see logFGN
 }
 
 func (p *spectrum) band(first, last int) band {
@@ -86,16 +126,6 @@ func (p *spectrum) band(first, last int) band {
 	return b
 }
 
-// bands averages entries first to last in bands whose width is at most the
-// given share of their frequency.
-func (p *spectrum) bands(first, last int, width float64) (bands []band) {
-	for first <= last {
-		b := p.band(first, min(first+max(1, int(width*float64(first)))-1, last))
-		bands, first = append(bands, b), b.last+1
-	}
-	return bands
-}
-
 // octaveBands averages entries first to last in bands that end at powers of
 // 2^(1/perOctave). It leaves out those that hold no power.
 func (p *spectrum) octaveBands(first, last int, perOctave float64) (bands []band) {
@@ -105,7 +135,7 @@ func (p *spectrum) octaveBands(first, last int, perOctave float64) (bands []band
 			continue
 		}
 		if b := p.band(first, end); b.power > negligible {
-			b.fgn = newFGNTable(b.frequency)
+			b.fgn = new([15]float64)
 			bands = append(bands, b)
 		}
 		first = end + 1
@@ -124,14 +154,10 @@ func entriesIn(bands []band) (entries float64) {
 	return entries
 }
 
-// points returns the power against scale, which is half the period.
-func (p *spectrum) points() []trace.Point {
-	bands := p.bands(1, p.last(), 0.4)
-	var points []trace.Point
-	for i := len(bands) - 1; i >= 0; i-- {
-		if bands[i].power > negligible {
-			points = append(points, trace.Point{X: 0.5 / bands[i].frequency, Y: bands[i].power})
-		}
+// points returns the power in half octaves against scale, which is half the period.
+func (p *spectrum) points() (points []trace.Point) {
+	for _, b := range slices.Backward(p.octaveBands(1, p.last(), 2)) {
+		points = append(points, trace.Point{X: 0.5 / b.frequency, Y: b.power})
 	}
 	return points
 }
@@ -147,24 +173,18 @@ func (p *spectrum) scalesOf(first, last int) trace.Interval {
 	return trace.Interval{Low: float64(p.n) / float64(2*last), High: float64(p.n) / float64(2*first)}
 }
 
-// An fgnTable holds ln fgnDensity at one frequency, for H = 0.1, 0.2 … 1.5.
-// It is all but straight in H, so a line serves between and beyond these.
-type fgnTable [15]float64
-
-const densityStep = 0.1
-
-func newFGNTable(f float64) *fgnTable {
-	var t fgnTable
-	for i := range t {
-		t[i] = math.Log(fgnDensity(densityStep*float64(i+1), f))
+// logFGN returns ln fgnDensity at the band. That is all but straight in H, so a
+// line serves between and beyond H = 0.1, 0.2 … 1.5, which are worked out once.
+func (b *band) logFGN(h float64) float64 {
+	const step = 0.1
+	place := h/step - 1
+	i := min(max(int(place), 0), len(b.fgn)-2)
+	for _, j := range [...]int{i, i + 1} {
+		if b.fgn[j] == 0 {
+			b.fgn[j] = math.Log(fgnDensity(step*float64(j+1), b.frequency))
+		}
 	}
-	return &t
-}
-
-func (t *fgnTable) at(h float64) float64 {
-	place := h/densityStep - 1
-	i := min(max(int(place), 0), len(t)-2)
-	return t[i] + (place-float64(i))*(t[i+1]-t[i])
+	return b.fgn[i] + (place-float64(i))*(b.fgn[i+1]-b.fgn[i])
 }
 
 // fgnDensity returns the spectral density of fractional Gaussian noise at f

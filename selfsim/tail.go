@@ -1,6 +1,7 @@
 package selfsim
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -57,17 +58,19 @@ type TailResult struct {
 	Law     Law     `json:"law,omitzero"`    // that describes the tail
 	Reason  string  `json:"reason"`          // for people; the wording may change
 	Method  string  `json:"method,omitzero"` // the method and its settings, for a paper
-	// Alpha is Hill's estimate above XMin. Any data give one; it is a tail
-	// index only if they follow a power law.
+	// Alpha is Hill's estimate above XMin, unless there is a Shift. Any data
+	// give one; it is a tail index only if they follow a power law.
 	Alpha float64 `json:"alpha"`
+	// Shift is s where all values follow (x + s)^−α, in the values' unit. Of the
+	// comparisons, only CurvedLognormal takes it in.
+	Shift float64 `json:"shift,omitzero"`
 	// CI95 is the interval of Alpha. It allows for dependence, for the choice
 	// of XMin and for a power law that is reached slowly.
-	CI95       trace.Interval  `json:"ci95"`
-	XMin       float64         `json:"xmin"`               // the threshold, in the values' unit
-	XMinCI95   *trace.Interval `json:"xmin_ci95,omitzero"` // its interval; absent if it was given
-	Values     int             `json:"values"`             // those above zero
-	TailValues int             `json:"tail_values"`        // those at or above XMin
-	KSDistance float64         `json:"ks_distance"`        // between those and the power law
+	CI95       trace.Interval `json:"ci95"`
+	XMin       float64        `json:"xmin"`        // the threshold, in the values' unit
+	Values     int            `json:"values"`      // those above zero
+	TailValues int            `json:"tail_values"` // those at or above XMin
+	KSDistance float64        `json:"ks_distance"` // between those and the power law
 	// GoodnessOfFit is the chance that a true power law lies as far from its own
 	// fit. Below 0.01, with a KSDistance above 0.02, it rules the power law out.
 	GoodnessOfFit *float64 `json:"gof_p"`
@@ -78,11 +81,10 @@ type TailResult struct {
 	Exponential *Comparison `json:"exponential,omitempty"`         // with any rate
 	Weibull     *Comparison `json:"weibull,omitempty"`             // with any shape and scale
 	Truncated   *Comparison `json:"truncated_power_law,omitempty"` // with a sharp or an exponential cut-off
-	// WholeLognormal is the comparison with a lognormal that also has the right
-	// share of values below XMin. Unlike the free one it cannot copy a power
-	// law, which must beat it to be named. For whole numbers it starts below
-	// XMin, if a power law fits there too.
-	WholeLognormal *Comparison `json:"whole_lognormal,omitempty"`
+	// CurvedLognormal is the closer of two lognormals that cannot copy a power
+	// law, which must beat both to be named: one has the right share of values
+	// below the threshold, and the other its median at the tail's top sixth.
+	CurvedLognormal *Comparison `json:"curved_lognormal,omitempty"`
 
 	Mean     Moment `json:"mean"`     // finite, infinite or undecided
 	Variance Moment `json:"variance"` // finite, infinite or undecided
@@ -93,6 +95,11 @@ type TailResult struct {
 	CCDF     []trace.Point   `json:"-"` // the share of Values at or above x
 	Hill     []trace.Point   `json:"-"` // α against the number of largest values used
 	Warnings []trace.Warning `json:"-"` // doubts about this result
+}
+
+// Beyond returns the share of Values that the fitted law puts at or above x, from XMin up.
+func (r TailResult) Beyond(x float64) float64 {
+	return float64(r.TailValues) / float64(r.Values) * math.Pow((x+r.Shift)/(r.XMin+r.Shift), -r.Alpha)
 }
 
 // TailOptions steer [TailWith].
@@ -114,7 +121,7 @@ func TailWith(values []float64, opt TailOptions) TailResult {
 		Verdict: InsufficientData, Law: LawUndecided, Alpha: math.NaN(), CI95: trace.UnknownInterval(),
 		XMin: math.NaN(), KSDistance: math.NaN(), Mean: Undecided, Variance: Undecided,
 	}
-	if i := slices.IndexFunc(values, func(v float64) bool { return math.IsNaN(v - v) }); i >= 0 {
+	if i := slices.IndexFunc(values, notFinite); i >= 0 {
 		return r.without("value "+human.Count(i+1)+" is not a finite number",
 			warn.New(warn.TailNotFinite{Place: i + 1}))
 	}
@@ -141,14 +148,12 @@ func TailWith(values []float64, opt TailOptions) TailResult {
 		r.Verdict, r.Mean, r.Variance = NotHeavy, Finite, Finite
 		return r.without("the largest values take only a few distinct sizes", warn.New(warn.NoTail))
 	}
-	r.Alpha, r.CI95, r.XMin, r.XMinCI95 = fit.Alpha, fit.AlphaCI95, fit.XMin, new(fit.XMinCI95)
-	if opt.XMin > 0 {
-		r.XMin, r.XMinCI95 = opt.XMin, nil
-	}
+	fit = fit.Shifted()
+	r.Alpha, r.Shift, r.CI95, r.XMin = fit.Alpha, fit.Shift, fit.AlphaCI95, cmp.Or(max(opt.XMin, 0), fit.XMin)
 	r.TailValues, r.KSDistance, r.GoodnessOfFit, r.DesignEffect = fit.Values, fit.Distance, new(fit.PValue),
 		fit.DesignEffect
 	r.Method = tailMethod(fit, r.Values, opt)
-	r.judge(fit.Compare(), math.Log10(sorted[r.Values-1])-math.Log10(r.XMin))
+	r.judge(fit, math.Log10(sorted[r.Values-1]+r.Shift)-math.Log10(r.XMin+r.Shift))
 	return r
 }
 

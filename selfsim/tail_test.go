@@ -32,13 +32,13 @@ func TestAlphaIsHillsEstimate(t *testing.T) {
 	}
 }
 
-// TestThresholdIsThePlainSearchs tries every value as the threshold, as the paper does.
+// TestThresholdIsThePlainSearchs tries every value as the threshold, down to 2/3 of the first tail that fits.
 func TestThresholdIsThePlainSearchs(t *testing.T) {
-	values := generate(3000, func(_ int, random *rand.Rand) float64 { return math.Expm1(random.ExpFloat64() / 1.5) })
+	values := generate(3000, func(_ int, random *rand.Rand) float64 { return math.Pow(random.ExpFloat64(), -0.7) })
 	r := selfsim.Tail(values)
 	slices.Sort(values)
-	least, best := math.Inf(1), 0.0
-	for i := range len(values) - 50 {
+	least, best, fewest := math.Inf(1), 0.0, 50
+	for i := 0; len(values)-i >= fewest; i++ {
 		tail := values[i:]
 		var logs, distance float64
 		for _, v := range tail {
@@ -47,6 +47,9 @@ func TestThresholdIsThePlainSearchs(t *testing.T) {
 		k := float64(len(tail))
 		for j, v := range tail {
 			distance = max(distance, math.Abs(1-float64(j)/k-math.Pow(v/tail[0], -k/logs)))
+		}
+		if distance*math.Sqrt(k) < 1.1 {
+			fewest = max(fewest, len(tail)*2/3)
 		}
 		if distance < least {
 			least, best = distance, k/logs
@@ -157,12 +160,16 @@ func TestWholeNumbers(t *testing.T) {
 	}
 }
 
-func TestShiftedParetoIsCovered(t *testing.T) {
+func TestShiftedParetoKeepsItsAlpha(t *testing.T) {
 	for _, shift := range []float64{-1, 3} {
 		values := pareto(100_000, 1.5)
 		floats.AddConst(shift, values)
-		if r := selfsim.Tail(values); r.Verdict != selfsim.Heavy || !r.CI95.Contains(1.5) {
+		r := selfsim.Tail(values)
+		if r.Verdict != selfsim.Heavy || math.Abs(r.Alpha-1.5) > 0.04 || !r.CI95.Contains(1.5) {
 			t.Errorf("shifted by %v: %s (%s), α = %.3f %.3f", shift, r.Verdict, r.Reason, r.Alpha, r.CI95)
+		}
+		if math.Abs(r.Shift+shift) > 0.05 || r.XMin != slices.Min(values) || r.TailValues != len(values) {
+			t.Errorf("shifted by %v: fitted with a shift of %v to %d values from %v", shift, r.Shift, r.TailValues, r.XMin)
 		}
 	}
 }
@@ -201,7 +208,7 @@ func TestFewValuesLeaveDoubt(t *testing.T) {
 		t.Errorf("300 lognormal values: %s, variance %s, warnings %v", r.Verdict, r.Variance, r.Warnings)
 	}
 	for name, values := range map[string][]float64{
-		"none": nil, "50": pareto(50, 1.3), "zeros": make([]float64, 1000),
+		"none": nil, "50": pareto(50, 1.3), "120": pareto(120, 1.7), "zeros": make([]float64, 1000),
 		"constant": slices.Repeat([]float64{3}, 1000), "infinite": append(pareto(1000, 1.3), math.Inf(1)),
 	} {
 		if r := selfsim.Tail(values); r.Verdict != selfsim.InsufficientData || len(r.Warnings) == 0 {
@@ -230,7 +237,7 @@ func TestTailAnswersOrSaysWhyNot(t *testing.T) {
 			(!math.IsNaN(r.Alpha) || len(r.Warnings) == 0) {
 			t.Fatalf("α = %v in %v, warnings %v", r.Alpha, r.CI95, r.Warnings)
 		}
-		for _, c := range []*selfsim.Comparison{r.Lognormal, r.Exponential, r.Weibull, r.Truncated, r.WholeLognormal} {
+		for _, c := range []*selfsim.Comparison{r.Lognormal, r.Exponential, r.Weibull, r.Truncated, r.CurvedLognormal} {
 			if c != nil && (math.IsNaN(c.LogLikelihoodRatio) || !(0 <= c.PValue && c.PValue <= 1)) {
 				t.Fatalf("comparison %+v", c)
 			}

@@ -8,34 +8,31 @@ import (
 	"github.com/traceq/traceq/selfsim/internal/powerlaw"
 )
 
-// lighterLaws names and describes each rival that can win.
-var lighterLaws = map[powerlaw.Law]struct {
-	law    Law
-	reason string
-}{
-	powerlaw.Undecided:   {LawUndecided, "lighter laws fit better than a power law"},
-	powerlaw.Truncated:   {LawTruncated, "a power law that is cut off fits better than a pure one"},
-	powerlaw.Lognormal:   {LawLognormal, "a lognormal fits better than a power law"},
-	powerlaw.Weibull:     {LawWeibull, "a Weibull fits better than a power law"},
-	powerlaw.Exponential: {LawExponential, "an exponential tail fits better than a power law"},
+// lighterLaws gives the reason for each rival that can win.
+var lighterLaws = map[Law]string{
+	LawUndecided:   "lighter laws fit better than a power law",
+	LawTruncated:   "a power law that is cut off fits better than a pure one",
+	LawLognormal:   "a lognormal fits better than a power law",
+	LawWeibull:     "a Weibull fits better than a power law",
+	LawExponential: "an exponential tail fits better than a power law",
 }
 
 // judge decides the law, the verdict and the moments. A power law wins when it
-// fits, no rival beats it, and it beats the whole sample's lognormal.
-func (r *TailResult) judge(rivals powerlaw.Rivals, decades float64) {
+// fits, no rival beats it, and it beats the curved lognormals.
+func (r *TailResult) judge(fit powerlaw.Fit, decades float64) {
+	rivals, fits := fit.Compare(), fit.Fits()
 	r.Exponential, r.Weibull = comparison(rivals.Exponential, LawExponential), comparison(rivals.Weibull, LawWeibull)
 	r.Lognormal, r.Truncated = comparison(rivals.Lognormal, LawLognormal), comparison(rivals.Truncated, LawTruncated)
-	r.WholeLognormal = comparison(rivals.WholeLognormal, LawLognormal)
-	fits := *r.GoodnessOfFit >= powerlaw.Rejection || r.KSDistance <= powerlaw.CloseFit
-	straight := fits && rivals.WholeLognormal.Wins()
+	r.CurvedLognormal = comparison(rivals.CurvedLognormal, LawLognormal)
+	straight := fits && rivals.CurvedLognormal.Wins()
 	if straight && !rivals.Beaten() {
-		r.judgePowerLaw(false, decades)
+		r.judgePowerLaw(rivals.FallsShort && r.CI95.Low <= 2, decades)
 		return
 	}
 	switch law, lighter := rivals.Lighter(); {
 	case lighter:
-		r.Law = lighterLaws[law].law
-		r.notHeavy(lighterLaws[law].reason)
+		r.Law = Law(law)
+		r.notHeavy(lighterLaws[r.Law])
 	case straight:
 		r.judgePowerLaw(true, decades)
 	case r.CI95.Low > 2:
@@ -100,7 +97,13 @@ func comparison(ratio powerlaw.Ratio, rival Law) *Comparison {
 }
 
 func tailMethod(fit powerlaw.Fit, values int, opt TailOptions) string {
-	threshold := "the threshold that minimizes the Kolmogorov–Smirnov distance"
+	if fit.Shift != 0 {
+		return fmt.Sprintf("A shifted power law ∝ (x + s)^−α, with s = %.3g, was fitted by maximum likelihood to "+
+			"all %s values and passed a G test; its 95%% interval also holds that of Hill's estimate on the "+
+			"largest (seed %d).", fit.Shift, human.Count(values), opt.Seed)
+	}
+	threshold := "the threshold that minimizes the Kolmogorov–Smirnov distance while keeping two thirds of the " +
+		"longest tail that fits"
 	if opt.XMin > 0 {
 		threshold = "a fixed threshold"
 		if fit.XMin != opt.XMin {
@@ -110,5 +113,6 @@ func tailMethod(fit powerlaw.Fit, values int, opt TailOptions) string {
 	return fmt.Sprintf("A tail ∝ x^−α was fitted by maximum likelihood to the %s of %s values above %s "+
 		"(Clauset, Shalizi and Newman 2009), with a 95%% interval from %d bootstrap resamples of %d blocks, widened "+
 		"for bias, and a goodness-of-fit p from %d synthetic samples (seed %d).",
-		human.Count(fit.Values), human.Count(values), threshold, fit.Resamples, fit.Blocks, fit.Simulations, opt.Seed)
+		human.Count(fit.Values), human.Count(values), threshold, powerlaw.Resamples, powerlaw.Blocks,
+		fit.Simulations, opt.Seed)
 }

@@ -61,9 +61,6 @@ const (
 	// modelReach is how many times H's bandwidth the models are fitted to: enough
 	// to hold the bend of short memory, and not the spacing of packets.
 	modelReach = 16
-	// fineShare is the highest frequency for them, in cycles per value, in a long
-	// series that is not fractional noise: above it, counting in bins bends any spectrum.
-	fineShare = 1.0 / 8
 	// modelSlack is the relative error that a model is allowed in each band.
 	// Without it the highest bands, known to a percent, would reject every model.
 	modelSlack = 0.03

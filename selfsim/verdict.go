@@ -46,10 +46,13 @@ func (s *sample) judge(lines []line, cycle *Cycle) finding {
 	case drifts:
 		f.cause = s.driftCause()
 		f = s.beneathDrift(f, lines)
-	case f.verdict == LongRange && s.silencesExplain():
-		f.verdict, f.cause = Inconclusive, Silences
-	case f.verdict == LongRange && s.events > 0 && s.events < fewestEvents:
-		f.verdict = Inconclusive
+	case s.events > 0:
+		if gaps := s.explainingGaps(); gaps != nil {
+			s.judgeGaps(&f, gaps)
+		}
+		if f.verdict == LongRange && s.events < fewestEvents {
+			f.verdict = Inconclusive
+		}
 	}
 	return f
 }
@@ -59,8 +62,7 @@ func (f finding) reach() int {
 	if f.plain {
 		return f.spectrum.last()
 	}
-	coarse := max(int(fineShare*float64(f.spectrum.n)), modelReach*leastBandwidth)
-	return min(f.spectrum.last(), modelReach*f.bandwidth(), coarse)
+	return min(f.spectrum.last(), modelReach*f.bandwidth())
 }
 
 // compareModels sets the verdict of a series whose H is known.
@@ -74,7 +76,8 @@ func (f *finding) compareModels() {
 	}
 	bursty := c.fits(short) && short.last().tau > 0
 	// A slope that holds over many octaves gives way to short memory only on decisive evidence.
-	if lead := c.lead(short, long); bursty && (lead > decisiveLead || lead > clearLead && f.fewOctaves()) {
+	fewOctaves := !f.plain && f.bandwidth() <= narrowBandwidth
+	if lead := c.lead(short, long); bursty && (lead > decisiveLead || lead > clearLead && fewOctaves) {
 		f.fitAboveBursts(short)
 	}
 	if c.fits(c.fgnNoise) && c.fgn.deviance-c.fgnNoise.deviance > decisiveLead {
@@ -82,7 +85,7 @@ func (f *finding) compareModels() {
 	}
 	f.verdict = Inconclusive
 	switch {
-	case f.ci95.Low > 0.5 && c.shortMemoryExplains(f.scaling):
+	case f.ci95.Low > 0.5 && c.shortMemoryExplains():
 		if f.cause = ShortBursts; bursty {
 			f.fitAboveBursts(short) // so that the interval holds for either explanation
 		}
@@ -119,16 +122,9 @@ func (c *modelComparison) showsDrift() bool {
 }
 
 // shortMemoryExplains reports whether short memory fits about as well as long.
-// Two time scales mimic any weak power law, so against one that holds over many
-// octaves they pay for their parameters.
-func (c *modelComparison) shortMemoryExplains(found scaling) bool {
-	long := c.long()
-	rivals := func(m model, by float64) bool { return c.fits(m) && c.lead(m, long) > by }
-	twoScales := c.lead(c.twoAR, long)
-	if found.fewOctaves() {
-		twoScales = long.deviance - c.twoAR.deviance
-	}
-	return rivals(c.ar, -clearLead) || rivals(c.arNoise, 0) || c.fits(c.twoAR) && twoScales > clearLead
+func (c *modelComparison) shortMemoryExplains() bool {
+	rivals := func(m model, by float64) bool { return c.fits(m) && c.lead(m, c.long()) > by }
+	return rivals(c.ar, -clearLead) || rivals(c.arNoise, 0) || rivals(c.twoAR, clearLead)
 }
 
 // showsShortMemory reports whether the data reject even a weak power law, and

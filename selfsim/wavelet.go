@@ -3,10 +3,10 @@ package selfsim
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/traceq/traceq/trace"
@@ -21,22 +21,26 @@ func Wavelet(series []float64, opt Options) Estimate { return estimateAlone(seri
 func wavelet(s *sample) Estimate {
 	const preferredStart = 16
 	e := unknownEstimate()
+	scales := s.scalesFrom(s.startAt(preferredStart))
+	var octaves []octave
 	for _, o := range s.octaves() {
+		if s.textbook {
+			o.freedom = float64(o.details)
+		}
 		e.Points = append(e.Points, trace.Point{X: o.scale(), Y: o.variance})
 		e.PointCI95 = append(e.PointCI95, varianceInterval(o.variance, o.freedom))
+		if scales.Contains(o.scale()) {
+			octaves = append(octaves, o)
+		}
 	}
-	scales := s.scalesFrom(s.startAt(preferredStart))
-	octaves := slices.DeleteFunc(slices.Clone(s.octaves()), func(o octave) bool { return !scales.Contains(o.scale()) })
-	if s.textbook {
-		return plainWavelet(e, s.octaves(), octaves)
-	}
-	line := fitSlope(octaves)
+	line := fitSlope(octaves, s.textbook)
 	if math.IsNaN(line.h) {
 		return e
 	}
-	e.H, e.CI95, e.Fitted = line.h, around(line.h, z95*line.stdErr), scalesOf(octaves)
-	for _, o := range octaves {
-		e.Curve = append(e.Curve, trace.Point{X: o.scale(), Y: line.at(o.j)})
+	e.H, e.CI95 = line.h, around(line.h, z95*line.stdErr)
+	e.Fitted = trace.Interval{Low: octaves[0].scale(), High: octaves[len(octaves)-1].scale()}
+	for i, o := range octaves {
+		e.Curve = append(e.Curve, trace.Point{X: o.scale(), Y: line.fitted[i]})
 	}
 	return e
 }
@@ -59,10 +63,6 @@ type octave struct {
 func (o octave) scale() float64 { return math.Ldexp(1, o.j) }
 
 func octaveOf(scale int) int { return max(1, bits.Len(uint(scale))-1) }
-
-func scalesOf(octaves []octave) trace.Interval {
-	return trace.Interval{Low: octaves[0].scale(), High: octaves[len(octaves)-1].scale()}
-}
 
 // from returns octave j and those coarser.
 func from(octaves []octave, j int) []octave {
@@ -124,46 +124,44 @@ func newOctave(j int, details []float64) octave {
 // A slope is a power law fitted to a logscale diagram.
 type slope struct {
 	h, stdErr float64
-	centre    float64 // the octave at which the level is best known
-	level     float64 // ln variance there
-	misfit    float64 // χ² per degree of freedom
+	fitted    []float64 // the variance that it gives each octave
+	misfit    float64   // χ² per degree of freedom
 }
 
-func (l slope) at(j int) float64 {
-	return math.Exp(l.level + (2*l.h-1)*math.Ln2*(float64(j)-l.centre) + fgnBend(l.h, j))
-}
-
-// fitSlope is weighted least squares on the log variances, less the bias of a
-// logarithm and the bend that sampling gives the first octaves. Its h is NaN
-// with fewer than three octaves.
-func fitSlope(octaves []octave) slope {
+// fitSlope is weighted least squares on the log variances. Unless it is the
+// textbook's, it takes out the bias of a logarithm and the bend that sampling
+// gives the first octaves. Its h is NaN with fewer than three octaves.
+func fitSlope(octaves []octave, textbook bool) slope {
 	if len(octaves) < 3 {
 		return slope{h: math.NaN(), stdErr: math.NaN()}
 	}
-	logs, weights := make([]float64, len(octaves)), make([]float64, len(octaves))
-	line := slope{h: 0.5}
-	var total, spread float64
-	for i, o := range octaves {
-		half := o.freedom / 2
-		logs[i], weights[i] = math.Log(o.variance)-mathext.Digamma(half)+math.Log(half), 1/mathext.Zeta(2, half)
-		total += weights[i]
-		line.centre += weights[i] * float64(o.j)
-	}
-	line.centre /= total
-	for i, o := range octaves {
-		spread += weights[i] * math.Pow(float64(o.j)-line.centre, 2)
-	}
+	line, n := slope{h: 0.5}, len(octaves)
+	xs, ys, bends, weights := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	var level, rise float64
 	for range 4 { // the bend depends on H, but only weakly
-		var level, rise float64
 		for i, o := range octaves {
-			y := weights[i] * (logs[i] - fgnBend(line.h, o.j))
-			level, rise = level+y, rise+y*(float64(o.j)-line.centre)
+			half := o.freedom / 2
+			xs[i], ys[i], weights[i] = math.Log(o.scale()), math.Log(o.variance), half
+			if !textbook {
+				bends[i], weights[i] = fgnBend(line.h, o.j), 1/mathext.Zeta(2, half)
+				ys[i] += math.Log(half) - mathext.Digamma(half) - bends[i]
+			}
 		}
-		line.level, line.h = level/total, (rise/spread/math.Ln2+1)/2
+		level, rise = stat.LinearRegression(xs, ys, weights, false)
+		line.h = (rise + 1) / 2
 	}
-	line.stdErr = 1 / (2 * math.Ln2 * math.Sqrt(spread))
-	for i, o := range octaves {
-		line.misfit += weights[i] * math.Pow(logs[i]-math.Log(line.at(o.j)), 2) / float64(len(octaves)-2)
+	line.stdErr = 1 / (2 * math.Sqrt(floats.Sum(weights)*stat.PopVariance(xs, weights)))
+	for i, x := range xs {
+		line.fitted = append(line.fitted, math.Exp(level+rise*x+bends[i]))
+		line.misfit += weights[i] * math.Pow(ys[i]-level-rise*x, 2) / float64(n-2)
 	}
 	return line
+}
+
+// fgnBend returns how far octave j of fractional Gaussian noise lies from the
+// line of the coarse octaves: the logarithm of its density over the power law,
+// at the frequency that stands for the octave.
+func fgnBend(h float64, j int) float64 {
+	h, f := min(max(h, 0.05), 1), min(math.Ldexp(0.75, -j), 0.25)
+	return math.Log(fgnDensity(h, f) * math.Pow(f, 2*h-1) / (math.Pi * math.Pi))
 }

@@ -3,6 +3,8 @@ package selfsim
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/traceq/traceq/trace"
 )
 
@@ -15,44 +17,58 @@ func Whittle(series []float64, opt Options) Estimate { return estimateAlone(seri
 
 func whittle(s *sample) Estimate {
 	// The density is all but straight over so narrow a band.
-	const bandWidth = 0.03
-	density, lowest := fgnDensity, 0.01
+	const bandsPerOctave = 24
+	logDensity, lowest := func(h, f float64) float64 { return math.Log(fgnDensity(h, f)) }, 0.01
 	if s.events > 0 && !s.textbook {
-		density, lowest = func(h, f float64) float64 { return math.Pow(f, 1-2*h) }, lowestH
+		logDensity, lowest = func(h, f float64) float64 { return (1 - 2*h) * math.Log(f) }, lowestH
 	}
 	p := s.estimatorSpectrum()
 	first, last := p.entriesAt(s.scalesFrom(s.finest))
 	e := unknownEstimate()
 	e.Points = p.points()
-	if last-first+1 < fewestFrequencies {
+	bands := p.octaveBands(first, last, bandsPerOctave)
+	if entriesIn(bands) < fewestFrequencies {
 		return e
 	}
-	bands, entries := p.bands(first, last, bandWidth), float64(last-first+1)
-	profile := func(h float64) (level, minusLogLikelihood float64) {
-		var logs float64
-		for _, b := range bands {
-			expected := density(h, b.frequency)
-			level += b.entries * b.power / expected / entries
-			logs += b.entries * math.Log(expected)
-		}
-		return level, entries*math.Log(level) + logs
-	}
-	cost := func(h float64) float64 {
-		_, cost := profile(h)
-		return cost
-	}
-	h := minimize(lowest, highestH, 1e-5, cost)
-	level, _ := profile(h)
-	const step = 0.005
-	information := (cost(h+step) - 2*cost(h) + cost(h-step)) / (step * step)
-	if !(level > negligible && information > 0) {
+	f := maximizeWhittle(bands, lowest, func(b *band, h float64) float64 { return logDensity(h, b.frequency) })
+	if !(f.level > negligible) {
 		return e
 	}
-	e.H, e.CI95, e.Fitted = h, around(h, z95/math.Sqrt(information)), p.scalesOf(first, last)
+	e.H, e.CI95, e.Fitted = f.h, around(f.h, z95*f.stdErr), p.scalesOf(first, last)
 	for _, point := range e.Points {
 		if e.Fitted.Contains(point.X) {
-			e.Curve = append(e.Curve, trace.Point{X: point.X, Y: level * density(h, 0.5/point.X)})
+			e.Curve = append(e.Curve, trace.Point{X: point.X, Y: f.level * math.Exp(logDensity(f.h, 0.5/point.X))})
 		}
 	}
 	return e
+}
+
+// A whittleFit is a spectral density fitted to some bands.
+type whittleFit struct {
+	h, stdErr float64
+	level     float64 // the factor of the density
+	bands     []band
+}
+
+// maximizeWhittle maximizes Whittle's likelihood. The standard error is from Fisher's information.
+func maximizeWhittle(bands []band, lowest float64, logDensity func(b *band, h float64) float64) whittleFit {
+	const step = 0.01
+	f, entries := whittleFit{bands: bands}, entriesIn(bands)
+	cost := func(h float64) float64 {
+		var ratios, logs float64
+		for i := range bands {
+			b, log := &bands[i], logDensity(&bands[i], h)
+			ratios, logs = ratios+b.entries*b.power*math.Exp(-log), logs+b.entries*log
+		}
+		f.level = ratios / entries
+		return entries*math.Log(f.level) + logs
+	}
+	f.h = minimize(lowest, highestH, 1e-4, cost)
+	cost(f.h)
+	scores, weights := make([]float64, len(bands)), make([]float64, len(bands))
+	for i := range bands {
+		scores[i], weights[i] = (logDensity(&bands[i], f.h+step)-logDensity(&bands[i], f.h))/step, bands[i].entries
+	}
+	f.stdErr = 1 / math.Sqrt(entries*stat.PopVariance(scores, weights))
+	return f
 }

@@ -27,16 +27,13 @@ func (s *sample) windows(j int) []Window {
 	var windows []Window
 	for i := range count {
 		start, end := i*len(s.x)/count, (i+1)*len(s.x)/count
-		if line := fitSlope(from(transform(s.x[start:end]), j)); !math.IsNaN(line.h) {
-			ci95 := around(line.h, z95*line.widenedError())
+		if line := fitSlope(from(transform(s.x[start:end]), j), false); !math.IsNaN(line.h) {
+			ci95 := around(line.h, z95*line.stdErr*math.Sqrt(max(1, line.misfit))) // wider if the points stray
 			windows = append(windows, Window{start * s.merged, end * s.merged, line.h, ci95})
 		}
 	}
 	return windows
 }
-
-// widenedError is the standard error, enlarged as far as the points stray from the line.
-func (l slope) widenedError() float64 { return l.stdErr * math.Sqrt(max(1, l.misfit)) }
 
 // agree reports whether one H could lie behind all windows, by a χ² test.
 func agree(windows []Window) bool {

@@ -15,8 +15,9 @@ type hurstKind int
 
 const (
 	plainShort hurstKind = iota // short memory that must be called so
-	oneScale                    // short memory of one time scale, or independent gaps
+	oneScale                    // short memory of one time scale, or independent gaps of finite variance
 	twoScales                   // short memory of two
+	clearLong                   // long memory that must nearly always be found
 	plainLong                   // long memory that must be found
 	long                        // long memory
 	briefLong                   // long memory in too few values for a narrow interval
@@ -96,8 +97,11 @@ var hurstShortFamilies = []hurstFamily{
 	{"Lognormal gaps, σ 2", oneScale, 0.5, smallTrace, func(d *hurstDraw) []float64 {
 		return d.renewal(distuv.LogNormal{Sigma: 2, Src: d.Rand}.Rand)
 	}},
-	{"Pareto gaps, α 1.5", oneScale, 0.75, largeTrace, func(d *hurstDraw) []float64 {
-		return d.renewal(func() float64 { return d.pareto(1.5) })
+	{"Gaps of three exponentials", oneScale, 0.5, smallTrace, func(d *hurstDraw) []float64 {
+		apart := d.between("apart", 5, 20)
+		return d.renewal(func() float64 {
+			return d.ExpFloat64() * math.Pow(apart, min(2, math.Floor(d.ExpFloat64()/math.Log(2*apart))))
+		})
 	}},
 	{"Two AR(1), φ 0.7 and 0.97", twoScales, 0.5, seriesValues, func(d *hurstDraw) []float64 {
 		return d.sum(d.ar1(hurstValues, 0.7), d.between("weight", 0.3, 3), d.ar1(hurstValues, 0.97))
@@ -113,27 +117,30 @@ var hurstShortFamilies = []hurstFamily{
 }
 
 var hurstLongFamilies = []hurstFamily{
-	{"fGn, H 0.7", plainLong, 0.7, seriesValues, func(d *hurstDraw) []float64 { return d.fgn(d.length(), 0.7) }},
-	{"fGn, H 0.9", plainLong, 0.9, seriesValues, func(d *hurstDraw) []float64 { return d.fgn(d.length(), 0.9) }},
-	{"fGn counts", plainLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
+	{"fGn, H 0.7", clearLong, 0.7, seriesValues, func(d *hurstDraw) []float64 { return d.fgn(d.length(), 0.7) }},
+	{"fGn, H 0.9", clearLong, 0.9, seriesValues, func(d *hurstDraw) []float64 { return d.fgn(d.length(), 0.9) }},
+	{"fGn counts", clearLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
 		return d.counted(synth.FGN{Hurst: 0.8, Variation: d.between("variation", 0.1, 0.5)})
 	}},
-	{"Poisson with an fGn rate", plainLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
+	{"Poisson with an fGn rate", clearLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
 		noise, depth := d.fgn(1<<int(d.between("log2 steps", 12, 17)), 0.8), d.between("depth", 0.15, 0.6)
 		return d.poissonAround(func(t float64) float64 { return depth * noise[int(t*float64(len(noise)))] })
 	}},
-	{"Pareto on/off", plainLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
+	{"Pareto on/off", clearLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
 		return d.counted(synth.OnOff{Alpha: 1.4, Sources: int(d.between("sources", 5, 100)),
 			OnShare: d.between("on", 0.1, 0.5), BurstPackets: d.between("burst", 5, 50)})
 	}},
-	{"Pareto on/off at a constant rate", plainLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
+	{"Pareto on/off at a constant rate", clearLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
 		shortest := d.between("shortest", 0.5, 16)
 		return d.switched(int(d.between("sources", 5, 50)), func() float64 { return shortest * d.pareto(1.4) })
 	}},
-	{"Pareto on/off with long periods", plainLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
+	{"Pareto on/off with long periods", clearLong, 0.8, largeTrace, func(d *hurstDraw) []float64 {
 		shortest := d.between("shortest", 16, 64)
 		return d.atRates(d.switched(int(d.between("sources", 10, 50)),
 			func() float64 { return shortest * d.pareto(1.4) }))
+	}},
+	{"Pareto gaps, α 1.5", plainLong, 0.75, largeTrace, func(d *hurstDraw) []float64 {
+		return d.renewal(func() float64 { return d.pareto(1.5) })
 	}},
 	{"FARIMA(1, 0.2, 0), φ 0.9", long, 0.7, seriesValues, func(d *hurstDraw) []float64 {
 		return d.arma(d.farima(0.7), 0.9, 0, 0)
@@ -249,8 +256,8 @@ var hurstDriftFamilies = []hurstFamily{
 	}},
 }
 
-// hurstSetAside had no part in choosing the method or its thresholds.
-var hurstSetAside = []hurstFamily{
+// hurstLaterFamilies had a part only in deciding which rules could go.
+var hurstLaterFamilies = []hurstFamily{
 	{"ARMA(1, 1)", oneScale, 0.5, seriesValues, func(d *hurstDraw) []float64 {
 		return d.arma(d.white(int(d.between("n", 256, 30_000))), 1-d.between("1−φ", 0.05, 0.7), 0, 1.2*d.Float64()-0.5)
 	}},
@@ -307,5 +314,39 @@ var hurstSetAside = []hurstFamily{
 	{"Sessions of Lomax lengths", long, 0.75, smallTrace, func(d *hurstDraw) []float64 {
 		scale := d.between("scale", 1, 15)
 		return d.atRates(d.sessions(2/scale, func() float64 { return scale * (d.pareto(1.5) - 1) }))
+	}},
+}
+
+// hurstSetAside had no part in choosing the method or its thresholds.
+var hurstSetAside = []hurstFamily{
+	{"Log-logistic gaps, α 2.5 to 4", oneScale, 0.5, smallTrace, func(d *hurstDraw) []float64 {
+		alpha := d.between("alpha", 2.5, 4)
+		return d.renewal(func() float64 { return math.Pow(d.pareto(1)-1, 1/alpha) })
+	}},
+	{"Lognormal gaps, σ 2 to 3", oneScale, 0.5, largeTrace, func(d *hurstDraw) []float64 {
+		return d.renewal(distuv.LogNormal{Sigma: d.between("σ", 2, 3), Src: d.Rand}.Rand)
+	}},
+	{"Gaps of two lognormals", oneScale, 0.5, smallTrace, func(d *hurstDraw) []float64 {
+		sigma := d.between("σ", 1, 2)
+		return d.renewal(func() float64 { return math.Exp(float64(d.IntN(10)/9)*3 + sigma*d.NormFloat64()) })
+	}},
+	{"Pareto gaps, cut off", oneScale, 0.5, largeTrace, func(d *hurstDraw) []float64 {
+		alpha, end := d.between("alpha", 1.2, 1.7), d.between("end", 100, 600)
+		return d.renewal(func() float64 { return min(d.pareto(alpha), 1+end*d.ExpFloat64()) })
+	}},
+	{"Two ARMA(1, 1)", twoScales, 0.5, seriesValues, func(d *hurstDraw) []float64 {
+		slow := d.arma(d.white(hurstValues), 1-d.between("1−φ", 0.01, 0.08), 0, 0.4)
+		return d.sum(d.arma(d.white(hurstValues), 0.6, 0, -0.2), d.between("weight", 0.05, 0.5), slow)
+	}},
+	{"Lomax gaps, α 1.4", long, 0.8, largeTrace, func(d *hurstDraw) []float64 {
+		return d.renewal(func() float64 { return d.pareto(1.4) - 1 })
+	}},
+	{"Fréchet gaps, α 1.6", long, 0.7, smallTrace, func(d *hurstDraw) []float64 {
+		return d.renewal(func() float64 { return math.Pow(d.ExpFloat64(), -1/1.6) })
+	}},
+	{"On/off with log-logistic periods", long, 0.75, smallTrace, func(d *hurstDraw) []float64 {
+		scale := d.between("scale", 2, 20)
+		return d.atRates(d.switched(int(d.between("sources", 4, 30)),
+			func() float64 { return scale * math.Pow(d.pareto(1)-1, 1/1.5) }))
 	}},
 }

@@ -14,7 +14,7 @@ import (
 
 // hurstTuningRuns is how many of each family's seeds were looked at while the
 // method was chosen. The study starts after them.
-const hurstTuningRuns = 4000
+const hurstTuningRuns = 6000
 
 // A hurstTarget is what is asked of one kind of family, as shares of its runs.
 type hurstTarget struct {
@@ -30,6 +30,7 @@ var hurstTargets = [...]hurstTarget{
 	plainShort: {selfsim.ShortRange, 0.95, selfsim.LongRange, 0.05, 0.8, math.Inf(1)},
 	oneScale:   {selfsim.ShortRange, 0, selfsim.LongRange, 0.1, 0, math.Inf(1)},
 	twoScales:  {selfsim.ShortRange, 0, selfsim.LongRange, 0.25, 0, math.Inf(1)},
+	clearLong:  {selfsim.LongRange, 0.95, selfsim.ShortRange, 0.05, 0.8, 0.35},
 	plainLong:  {selfsim.LongRange, 0.9, selfsim.ShortRange, 0.1, 0.8, 0.35},
 	long:       {selfsim.LongRange, 0, selfsim.ShortRange, 0.1, 0.8, 0.35},
 	briefLong:  {selfsim.LongRange, 0, selfsim.ShortRange, 0.1, 0.8, math.Inf(1)},
@@ -38,13 +39,13 @@ var hurstTargets = [...]hurstTarget{
 
 func TestHurstVerdicts(t *testing.T) {
 	studyHurst(t, slices.Concat(hurstShortFamilies, hurstLongFamilies, slices.Concat(hurstSweeps...),
-		hurstDriftFamilies))
+		hurstDriftFamilies, hurstLaterFamilies))
 }
 
 func TestHurstVerdictsOnSetAsideFamilies(t *testing.T) { studyHurst(t, hurstSetAside) }
 
 func studyHurst(t *testing.T, families []hurstFamily) {
-	n := runs(3, 50)
+	n := runs(3, 150)
 	var table strings.Builder
 	table.WriteString("\n| Data | H | Long-range | Short-range | Non-stationary | Median H | Covers H | Median " +
 		"width |\n")

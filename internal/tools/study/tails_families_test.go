@@ -43,6 +43,10 @@ func (d *tailDraw) paretoAboveLognormal() float64 {
 	return 4 * d.pareto()
 }
 
+func (d *tailDraw) gamma(shape float64) float64 {
+	return distuv.Gamma{Alpha: shape, Beta: 1, Src: d.Rand}.Rand()
+}
+
 // normalAR returns the next value of a standard normal AR(1) series.
 func (d *tailDraw) normalAR(phi float64) float64 {
 	d.state = phi*d.state + math.Sqrt(1-phi*phi)*d.NormFloat64()
@@ -113,12 +117,8 @@ var tailFamilies = []tailFamily{
 		return math.Exp(d.alpha * d.NormFloat64())
 	}, false},
 	{"Exponential", selfsim.LawExponential, 1, 1, (*tailDraw).ExpFloat64, false},
-}
-
-// setAsideTailFamilies had no part in its design.
-var setAsideTailFamilies = []tailFamily{
 	{"Inverse gamma", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 {
-		return 1 / distuv.Gamma{Alpha: d.alpha, Beta: 1, Src: d.Rand}.Rand()
+		return 1 / d.gamma(d.alpha)
 	}, false},
 	{"Pareto times a lognormal", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 {
 		return d.pareto() * math.Exp(d.NormFloat64()/2)
@@ -132,7 +132,7 @@ var setAsideTailFamilies = []tailFamily{
 		return min(d.pareto(), d.cutOff(10))
 	}, false},
 	{"Gamma, shape 0.05 to 0.5", selfsim.LawUndecided, 0.05, 0.5, func(d *tailDraw) float64 {
-		return distuv.Gamma{Alpha: d.alpha, Beta: 1, Src: d.Rand}.Rand()
+		return d.gamma(d.alpha)
 	}, false},
 	{"Lognormal, rounded up and dependent", selfsim.LawLognormal, 1.5, 3, func(d *tailDraw) float64 {
 		return math.Ceil(math.Exp(2 + d.alpha*d.normalAR(0.7)))
@@ -142,6 +142,73 @@ var setAsideTailFamilies = []tailFamily{
 			return math.Exp(d.NormFloat64())
 		}
 		return math.Exp(2 + d.alpha*d.NormFloat64())
+	}, true},
+	{"Ratio of two gammas", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		return d.gamma(3) / d.gamma(d.alpha)
+	}, false},
+	{"Pareto plus an exponential", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		return d.pareto() + d.ExpFloat64()
+	}, true},
+	{"Pareto, each value held for a while", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		if d.state < 1 || d.IntN(3) == 0 {
+			d.state = d.pareto()
+		}
+		return d.state * (1 + d.Float64()/10)
+	}, false},
+	{"Pareto, Gaussian cut-off", cutOffLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		return min(d.pareto(), 1+d.cutOff(4)*math.Sqrt(d.ExpFloat64()))
+	}, true},
+	{"Shifted Pareto, sharp cut-off", cutOffLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		return d.paretoBelow(d.cutOff(6)) - 1
+	}, true},
+	{"Sum of five lognormals", selfsim.LawLognormal, 1.5, 3, func(d *tailDraw) (sum float64) {
+		for range 5 {
+			sum += math.Exp(d.alpha * d.NormFloat64())
+		}
+		return sum
+	}, true},
+	{"An exponential and a lognormal", selfsim.LawLognormal, 1.2, 2.5, func(d *tailDraw) float64 {
+		if d.IntN(3) > 0 {
+			return d.ExpFloat64()
+		}
+		return math.Exp(1 + d.alpha*d.NormFloat64())
+	}, true},
+	{"Two Weibulls", selfsim.LawWeibull, 0.3, 0.6, func(d *tailDraw) float64 {
+		if d.IntN(4) > 0 {
+			return math.Pow(d.ExpFloat64(), 1.25)
+		}
+		return 8 * math.Pow(d.ExpFloat64(), 1/d.alpha)
+	}, true},
+}
+
+// setAsideTailFamilies had no part in its design.
+var setAsideTailFamilies = []tailFamily{
+	{"Sum of three shifted Paretos", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		return d.pareto() + d.pareto() + d.pareto() - 3
+	}, true},
+	{"Pareto times a uniform", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 { return d.pareto() * d.Float64() }, false},
+	{"Dagum, p = 3", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		return max(d.burr(1), d.burr(1), d.burr(1))
+	}, false},
+	{"An exponential and a Pareto", powerLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		if d.IntN(3) > 0 {
+			return d.ExpFloat64()
+		}
+		return d.pareto()
+	}, true},
+	{"Fréchet, exponential cut-off", cutOffLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		return min(math.Pow(d.ExpFloat64(), -1/d.alpha), d.cutOff(5)*(0.2+d.ExpFloat64()))
+	}, true},
+	{"Pareto that steepens to α = 5", cutOffLaw, 1.1, 1.9, func(d *tailDraw) float64 {
+		x, knee := d.pareto(), d.cutOff(12)
+		return min(x, knee*math.Pow(x/knee, d.alpha/5))
+	}, true},
+	{"Lognormal times an exponential", selfsim.LawLognormal, 1, 3, func(d *tailDraw) float64 {
+		return math.Exp(d.alpha*d.NormFloat64()) * d.ExpFloat64()
+	}, true},
+	{"Three lognormals", selfsim.LawLognormal, 1, 2, func(d *tailDraw) float64 {
+		kind := float64(d.IntN(7) / 3)
+		return math.Exp(1.5*kind + d.alpha*(1+kind)/2*d.NormFloat64())
 	}, true},
 }
 
@@ -162,8 +229,8 @@ var longTails = []struct {
 	{"Pareto 2.5", 2.5, 0.05, (*tailDraw).pareto},
 	{"Pareto 1.4, rounded", 1.4, 0.15, func(d *tailDraw) float64 { return math.Round(d.pareto()) }},
 	{"Pareto 1.4, rounded down", 1.4, 0.1, func(d *tailDraw) float64 { return math.Floor(d.pareto()) }},
-	{"Pareto 1.4, shifted to start at 0", 1.4, 0.25, func(d *tailDraw) float64 { return d.pareto() - 1 }},
-	{"Pareto 1.4 above a lognormal body", 1.4, 0.1, (*tailDraw).paretoAboveLognormal},
+	{"Pareto 1.4, shifted to start at 0", 1.4, 0.05, func(d *tailDraw) float64 { return d.pareto() - 1 }},
+	{"Pareto 1.4 above a lognormal body", 1.4, 0.05, (*tailDraw).paretoAboveLognormal},
 	{"Exponential", 0, 0, (*tailDraw).ExpFloat64},
 	{"Exponential on a clock as coarse as its mean", 0, 0, func(d *tailDraw) float64 {
 		return math.Floor(d.Float64() + d.ExpFloat64())

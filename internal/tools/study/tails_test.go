@@ -18,6 +18,7 @@ type tailScore struct {
 	runs    int
 	right   int // verdicts
 	wrong   int // a heavy tail called light, or any other called heavy
+	endless int // infinite variances
 	named   int // laws
 	covered int // intervals of α
 	widths  []float64
@@ -32,6 +33,7 @@ func (s *tailScore) add(f tailFamily, alpha float64, r selfsim.TailResult) {
 		}
 	}
 	s.runs++
+	count(&s.endless, r.Variance == selfsim.Infinite)
 	count(&s.named, r.Law == f.law)
 	count(&s.covered, r.CI95.Contains(alpha))
 	s.widths = append(s.widths, r.CI95.High-r.CI95.Low)
@@ -51,63 +53,55 @@ func (s *tailScore) add(f tailFamily, alpha float64, r selfsim.TailResult) {
 func (s tailScore) percent(count int) int { return (200*count + s.runs) / (2 * s.runs) }
 
 // score makes runs of a family, with its parameter swept in five steps.
-func (f tailFamily) score(s *tailScore, length, firstSeed, runs int) {
+func (f tailFamily) score(length, runs int) (s tailScore) {
 	for run := range runs {
-		d := newTailDraw(f.name, length, firstSeed+run)
+		d := newTailDraw(f.name, length, freshTailSeeds+run)
 		d.alpha = f.low + (f.high-f.low)*float64(run%5)/4
 		s.add(f, d.alpha, selfsim.Tail(d.values(f.value)))
 	}
+	return s
 }
 
-// knownWrong holds a family that falls short on short samples, as docs/tails.md
-// says, to the percentage that it reaches over all lengths.
-var knownWrong = map[string]int{"Two lognormals": 45}
+// knownWrong holds families that are called heavy too often, as docs/tails.md says, to percentages of their own.
+var knownWrong = map[string]int{"Sum of five lognormals": 30, "Three lognormals": 25}
 
-// studyTails holds every family to at most 15% wrong verdicts and 80% coverage,
-// on the longest samples and over all lengths together, and to 80% right
-// verdicts on the longest.
-func studyTails(t *testing.T, families []tailFamily, firstSeed int) {
-	const mostWrong, leastRight = 15, 80
-	lengths, n := []int{128, 1000, 20_000}, runs(5, 60)
-	table := "\n| Data | Wrong | Right | Law named | Interval covers α | Median width |\n|---|---|---|---|---|---|\n"
+// studyTails holds every family, at each length, to at most 15% wrong verdicts or
+// infinite variances, to 80% coverage, and to 80% right verdicts on the longest samples.
+func studyTails(t *testing.T, families []tailFamily) {
+	const mostWrong, leastCovered, leastRight = 15, 80, 80
+	table := "\n| Data | Wrong | Right | Infinite variance | Law named | Interval covers α | Median width |\n"
 	for _, f := range families {
-		var all, s tailScore
-		var columns [5][]string
-		for _, length := range lengths {
-			s = tailScore{}
-			f.score(&s, length, firstSeed, n)
-			all.runs, all.wrong, all.covered = all.runs+s.runs, all.wrong+s.wrong, all.covered+s.covered
-			for i, count := range []int{s.wrong, s.right, s.named, s.covered} {
+		var s tailScore
+		var columns [6][]string
+		for _, length := range []int{128, 400, 1000, 20_000} {
+			s = f.score(length, runs(5, 150))
+			if !f.heavy() && tooFew(s.runs-s.endless, s.runs, 100-mostWrong) {
+				t.Errorf("%s, %d values: infinite variance in %d of %d runs", f.name, length, s.endless, s.runs)
+			}
+			if tooFew(s.runs-s.wrong, s.runs, 100-cmp.Or(knownWrong[f.name], mostWrong)) {
+				t.Errorf("%s, %d values: wrong in %d of %d runs", f.name, length, s.wrong, s.runs)
+			}
+			if f.law == powerLaw && tooFew(s.covered, s.runs, leastCovered) {
+				t.Errorf("%s, %d values: the interval covers α in %d of %d runs", f.name, length, s.covered, s.runs)
+			}
+			for i, count := range []int{s.wrong, s.right, s.endless, s.named, s.covered} {
 				columns[i] = append(columns[i], fmt.Sprint(s.percent(count)))
 			}
-			columns[4] = append(columns[4], fmt.Sprintf("%.2f", stats.Median(s.widths)))
+			columns[5] = append(columns[5], fmt.Sprintf("%.2f", stats.Median(s.widths)))
 		}
 		if f.law != powerLaw {
-			columns[3], columns[4] = nil, nil
+			columns[4], columns[5] = nil, nil
 		}
 		table += "| " + f.name
 		for _, column := range columns {
 			table += " | " + strings.Join(column, ", ")
 		}
 		table += " |\n"
-		all.check(t, f, cmp.Or(knownWrong[f.name], mostWrong))
-		s.check(t, f, mostWrong)
 		if !f.oftenOpen && tooFew(s.right, s.runs, leastRight) {
 			t.Errorf("%s: right in %d of %d long runs", f.name, s.right, s.runs)
 		}
 	}
 	t.Log(table)
-}
-
-func (s tailScore) check(t *testing.T, f tailFamily, mostWrong int) {
-	t.Helper()
-	const leastCovered = 80
-	if tooFew(s.runs-s.wrong, s.runs, 100-mostWrong) {
-		t.Errorf("%s: wrong in %d of %d runs", f.name, s.wrong, s.runs)
-	}
-	if f.law == powerLaw && tooFew(s.covered, s.runs, leastCovered) {
-		t.Errorf("%s: the interval covers α in %d of %d runs", f.name, s.covered, s.runs)
-	}
 }
 
 // tooFew reports whether successes fall short of a percentage. The few runs of
@@ -117,17 +111,17 @@ func tooFew(successes, runs, percent int) bool {
 	return 100*successes < percent*runs && (*full || byChance < 0.05)
 }
 
-// The method was designed on seeds below 3,000.
-const freshTailSeeds = 3000
+// The method was designed on seeds below 6,000.
+const freshTailSeeds = 6000
 
-func TestTailFamilies(t *testing.T) { studyTails(t, tailFamilies, freshTailSeeds) }
+func TestTailFamilies(t *testing.T) { studyTails(t, tailFamilies) }
 
-func TestTailFamiliesSetAside(t *testing.T) { studyTails(t, setAsideTailFamilies, freshTailSeeds) }
+func TestTailFamiliesSetAside(t *testing.T) { studyTails(t, setAsideTailFamilies) }
 
 // TestTailVerdicts holds long samples to a closer standard.
 func TestTailVerdicts(t *testing.T) {
 	const length, leastRight, leastCovered = 100_000, 95, 80
-	n := runs(1, 40)
+	n := runs(1, 60)
 	table := "\n| Data | Right | Largest error of α | Interval covers α |\n|---|---|---|---|\n"
 	for _, c := range longTails {
 		f := tailFamily{name: c.name, low: c.alpha, high: c.alpha}

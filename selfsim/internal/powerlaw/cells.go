@@ -37,6 +37,7 @@ func (f *Fit) cellsAbove(i int) cells {
 // A fitted law has the log probability of each cell.
 type fitted struct {
 	law           Law
+	at            []float64 // the point of the search
 	logChances    []float64
 	logLikelihood float64
 }
@@ -80,14 +81,16 @@ func (c cells) maximize(law Law, free int, member func(at []float64) survival) f
 	if err == nil {
 		best = found.X
 	}
-	return fitted{law: law, logLikelihood: -loss(best), logChances: logs}
+	return fitted{law: law, at: best, logLikelihood: -loss(best), logChances: logs}
 }
 
 // fits reports whether a law passes the G test.
-func (c cells) fits(f fitted) bool {
+func (c cells) fits(f fitted) bool { return c.pValue(f) >= Rejection }
+
+func (c cells) pValue(f fitted) float64 {
 	deviance, total := -2*f.logLikelihood, floats.Sum(c.counts)
 	for _, count := range c.counts {
 		deviance += 2 * count * math.Log(count/total)
 	}
-	return chiSquaredP(deviance, max(1, len(c.counts)-f.law.parameters())) >= Rejection
+	return chiSquaredP(deviance, max(1, len(c.counts)-f.law.parameters()))
 }

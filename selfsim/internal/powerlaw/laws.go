@@ -2,19 +2,20 @@ package powerlaw
 
 import "math"
 
-// A Law is a family of tails.
-type Law int
+// A Law is a family of tails, under its name in results.
+type Law string
 
-// The laws. The last two are forms of Truncated and PowerLaw that are fitted apart.
+// The laws. The last three are forms of Truncated and PowerLaw that are fitted apart.
 const (
-	Undecided Law = iota
-	PowerLaw
-	Truncated // a power law times e^−λx
-	Lognormal
-	Weibull
-	Exponential
-	bounded // a power law that ends at the largest value
-	burr    // (1 + (x/s)^c)^(−α/c) with α ≤ 2: a heavy power law that is reached slowly
+	Undecided   Law = "undecided"
+	PowerLaw    Law = "power-law"
+	Truncated   Law = "truncated-power-law" // a power law times e^−λx
+	Lognormal   Law = "lognormal"
+	Weibull     Law = "weibull"
+	Exponential Law = "exponential"
+	bounded     Law = "bounded" // a power law that ends at the largest value
+	burr        Law = "burr"    // (1 + (x/s)^c)^(−α/c) with α ≤ 2: a heavy power law that is reached slowly
+	shifted     Law = "shifted" // (x + s)^−α, the generalized Pareto
 )
 
 // A survival gives ln P(X > x), up to a constant, at y = ln(x/threshold).
@@ -59,6 +60,11 @@ func (l Law) survival(at []float64, alpha, top float64) survival {
 		return func(y float64) float64 { return -index * (y + math.Log1p(odds*math.Exp(-c*y))/c) }
 	}
 	return func(y float64) float64 { return -a * y }
+}
+
+// shiftedPowerLaw is (x + s)^−α, where near is threshold/(threshold + s).
+func shiftedPowerLaw(alpha, near float64) survival {
+	return func(y float64) float64 { return -alpha * math.Log1p(near*math.Expm1(y)) }
 }
 
 // lognormal has the threshold at the normal quantile z, and σ = 1/perSigma.

@@ -25,10 +25,11 @@ func (r Ratio) Loses() bool { return r.Log < 0 && r.PValue < Significance }
 // Rivals holds the comparisons of a power law with other laws on its tail.
 type Rivals struct {
 	Exponential, Lognormal, Weibull, Truncated Ratio
-	// WholeLognormal is the lognormal that also has the sample's share of values
-	// below the threshold. A free one becomes the power law as σ grows, and so can
-	// never lose. This is the straightest that can be part of the sample.
-	WholeLognormal Ratio
+	// CurvedLognormal is the closer of wholeLognormal and topLognormal. A free
+	// one becomes the power law as σ grows, and so can never lose.
+	CurvedLognormal Ratio
+	// FallsShort says that the largest value is too small to show that there is no cut-off.
+	FallsShort bool
 
 	fit   *Fit
 	cells cells
@@ -42,50 +43,76 @@ func (f *Fit) Compare() Rivals {
 	tapered, sharp := c.fit(Truncated), c.fit(bounded)
 	r := Rivals{
 		Exponential: c.vuong(power, exponential), Lognormal: c.vuong(power, logn), Weibull: c.vuong(power, weibull),
-		Truncated: nested(power, tapered),
-		fit:       f, cells: c, fits: []fitted{exponential, logn, weibull, tapered, sharp},
+		Truncated: nested(power, tapered), FallsShort: sharp.logLikelihood-power.logLikelihood > mostMissing,
+		fit: f, cells: c, fits: []fitted{exponential, logn, weibull, tapered, sharp},
 	}
+	r.Truncated.PValue /= 2 // a cut-off can only bend the tail down
 	if end := nested(power, sharp); end.PValue < r.Truncated.PValue {
 		r.Truncated = end
 	}
-	r.WholeLognormal = f.wholeLognormal()
+	r.CurvedLognormal = f.curvedLognormal()
 	return r
 }
 
-// wholeLognormal compares the power law with the lognormal that has the right
-// share of values below the threshold. Coarsely rounded values are kept out of
-// α, but count here as far down as a power law fits them.
-func (f *Fit) wholeLognormal() Ratio {
+// topLognormal returns the log ratio, on the largest values above cut i, over the
+// upper half of a lognormal. A wide lognormal among smaller values gives a straight
+// tail that bends only there. In ln x the laws are exponential and half-normal.
+func (f *Fit) topLognormal(i int) float64 {
 	s := f.sample
-	for i := 1; i < f.cut && s.given < 0; i++ {
+	i = s.cuts.near(topShare * s.cuts[i].above)
+	top := s.cuts[i]
+	var mean, square float64
+	for _, x := range s.Sorted[len(s.Sorted)-int(top.above):] {
+		y := math.Log(x+f.Shift) - math.Log(top.at+f.Shift)
+		mean, square = mean+y/top.above, square+y*y/top.above
+	}
+	if !(mean > 0) {
+		return 0
+	}
+	return top.above / f.designEffect(i) * (math.Log(math.Pi/2*square/(mean*mean)) - 1) / 2
+}
+
+// curvedLognormal compares the power law with two lognormals that cannot copy it.
+// Coarsely rounded values are kept out of α, but count here as far down as a power law fits them.
+func (f *Fit) curvedLognormal() Ratio {
+	s, from := f.sample, f.cut
+	if f.Shift != 0 {
+		from = s.cuts.near(float64(len(s.Sorted)) / 2)
+	}
+	lowest := 0
+	if s.Unseen == 0 && s.cuts[0].step > coarseStep { // if rounded up, the lowest tie holds all that lies below it
+		lowest, from = 1, max(1, from)
+	}
+	for i := lowest; i < from && s.given < 0; i++ {
 		if s.cuts[i].step > coarseStep {
-			if ratio, fits := f.wholeLognormalAbove(i); fits {
-				return ratio
+			if c := f.cellsAbove(i); c.fits(c.fit(PowerLaw)) {
+				from = i
 			}
 		}
 	}
-	i := f.cut
-	if i == 0 && s.cuts[0].step > coarseStep { // if rounded up, the lowest tie holds all that lies below it
-		i = 1
-	}
-	ratio, _ := f.wholeLognormalAbove(i)
-	return ratio
+	return likelihoodRatio(min(f.wholeLognormal(from), f.topLognormal(from)))
 }
 
-// wholeLognormalAbove compares them above cut i, and reports whether the power
-// law fits there. The lognormal may take values as rounded up, down or to the nearest.
-func (f *Fit) wholeLognormalAbove(i int) (ratio Ratio, fits bool) {
+// wholeLognormal returns the log ratio, above cut i, over the straightest lognormal
+// that can be part of the sample: the one with the right share of values below
+// the cut. It may take values as rounded up, down or to the nearest.
+func (f *Fit) wholeLognormal(i int) float64 {
 	c, cut := f.cellsAbove(i), f.sample.cuts[i]
-	z := distuv.UnitNormal.Quantile(1 - cut.above/float64(len(f.sample.Sorted)+1))
-	power, best := c.fit(PowerLaw), math.Inf(-1)
-	for _, shift := range slices.Compact([]float64{-cut.step / 2, 0, cut.step / 2}) {
+	z := distuv.UnitNormal.Quantile(1 - cut.above/float64(len(f.sample.Sorted)+f.sample.Unseen+1))
+	best, shifts := math.Inf(-1), []float64{0}
+	if cut.step > 0 && f.sample.Unseen == 0 {
+		shifts = append(shifts, -cut.step/2, cut.step/2)
+	}
+	for _, shift := range shifts {
 		whole := c.maximize(Lognormal, 1, func(at []float64) survival {
 			law := lognormal(z, c.alpha*math.Exp(at[0]))
 			return func(y float64) float64 { return law(y + math.Log1p(shift*math.Exp(-y)) - math.Log1p(shift)) }
 		})
 		best = max(best, whole.logLikelihood)
 	}
-	return likelihoodRatio(power.logLikelihood - best), c.fits(power)
+	return c.maximize(PowerLaw, 1, func(at []float64) survival {
+		return shiftedPowerLaw(f.Alpha*math.Exp(at[0]), cut.at/(cut.at+f.Shift))
+	}).logLikelihood - best
 }
 
 // likelihoodRatio takes twice the log ratio as χ² with one degree of freedom.
@@ -145,7 +172,12 @@ func likeliest(fits []fitted) fitted {
 	return slices.MaxFunc(fits, func(a, b fitted) int { return cmp.Compare(a.logLikelihood, b.logLikelihood) })
 }
 
-func rulesOut(winner, loser fitted) bool { return nested(loser, winner).PValue < Rejection }
+func rulesOut(winner, loser fitted) bool {
+	if winner.law.named() == Truncated { // its two forms share the level
+		return nested(loser, winner).PValue < Rejection/2
+	}
+	return nested(loser, winner).PValue < Rejection
+}
 
 // name takes the fits of all rivals. The first is the exponential, which is a
 // case of the others and so stands unless it is ruled out.

@@ -18,6 +18,8 @@ import (
 // A Sample is values above zero and the cuts between them.
 type Sample struct {
 	Sorted []float64
+	// Unseen is how many more values lie below the lowest cut. Ties are then known to be rounded to the nearest.
+	Unseen int
 	values []float64 // in their own order
 	cuts   cuts
 	given  int // the cut that the caller chose, or −1
@@ -125,22 +127,27 @@ func (s *Sample) fullDistance(i int) (distance float64) {
 
 // threshold returns the cut with the least distance, or −1 if none will do. A
 // given cut, if not −1, is the only candidate. A coarse one is a last resort.
+// The search ends a little above the first cut that fits well: beyond,
+// a cut wins only by chance, and costs precision (Drees and others 2020).
 func (c cuts) threshold(given int) (best int, least float64) {
 	best, least = -1, math.Inf(1)
 	highest, lowest := min(c.near(FewestInTail), len(c)-fewestCuts), 0
 	if given >= 0 {
 		highest, lowest = min(given, len(c)-fewestCuts), given
 	}
+	for i := lowest; i <= highest; i++ {
+		if limit := fitsWell / math.Sqrt(c[i].above); c[i].step <= coarseStep && c.distance(i, limit) < limit {
+			highest = min(highest, c.near(searchedShare*c[i].above))
+			break
+		}
+	}
 	for _, widest := range [...]float64{coarseStep, math.Inf(1)} {
-		// A first pass over every eighth cut lets most of the others give up early.
-		for _, stride := range [...]int{8, 1} {
-			for i := highest; i >= lowest; i -= stride {
-				if c[i].step > widest {
-					continue
-				}
-				if distance := c.distance(i, least); distance < least && usable(c.hill(i)) {
-					best, least = i, distance
-				}
+		for i := highest; i >= lowest; i-- {
+			if c[i].step > widest {
+				continue
+			}
+			if distance := c.distance(i, least); distance < least && usable(c.hill(i)) {
+				best, least = i, distance
 			}
 		}
 		if best >= 0 {
