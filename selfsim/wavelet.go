@@ -153,7 +153,8 @@ func fitSlope(octaves []octave, textbook bool) slope {
 	line.stdErr = 1 / (2 * math.Sqrt(floats.Sum(weights)*stat.PopVariance(xs, weights)))
 	for i, x := range xs {
 		line.fitted = append(line.fitted, math.Exp(level+rise*x+bends[i]))
-		line.misfit += weights[i] * math.Pow(ys[i]-level-rise*x, 2) / float64(n-2)
+		residual := ys[i] - level - rise*x
+		line.misfit += weights[i] * residual * residual / float64(n-2)
 	}
 	return line
 }
