@@ -18,7 +18,7 @@ func (r *Result) compareMM1(
 	}
 	replayed, err := curve()
 	if err == nil {
-		err = replayed.Compare(ctx, c.store.WithOverhead(c.Overhead), recommendedRate(r.Advice), advised, c.Figures)
+		err = replayed.Compare(ctx, c.store.WithOverhead(c.Overhead), c.recommendedRate(r.Advice), advised, c.Figures)
 	}
 	connections := r.TCP
 	if c.whole != nil && byQueue(c.By) {
@@ -37,7 +37,10 @@ func (r *Result) compareMM1(
 }
 
 // recommendedRate returns the link that the advice names, or 0.
-func recommendedRate(a *Advice) trace.BitRate {
+func (c scope) recommendedRate(a *Advice) trace.BitRate {
+	if c.queues && a != nil && a.LinkRate > 0 { // the parts have the remedies
+		return trace.BitRate(a.LinkRate)
+	}
 	if a == nil || !(a.LinkNeeded > 0) || a.Levers != nil && a.Remedy != size.RaiseRate && a.Remedy != size.ChangeBoth {
 		return 0
 	}

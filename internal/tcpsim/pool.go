@@ -4,7 +4,7 @@ package tcpsim
 // used first, so that few cache lines are touched however long the run. It grows
 // by pages, since a copy would take most memory just when least is left.
 type pool[T any] struct {
-	pages []*page[T]
+	pages []page[T]
 	free  []uint32
 	made  uint32
 }
@@ -18,7 +18,7 @@ func (p *pool[T]) take() (number uint32) {
 		return number
 	}
 	if p.made++; int(p.made/pageRecords) == len(p.pages) {
-		p.pages = append(p.pages, new(page[T]))
+		p.pages = append(p.pages, make(page[T], pageRecords))
 	}
 	return p.made
 }

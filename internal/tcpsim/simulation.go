@@ -21,9 +21,9 @@ import (
 	"github.com/traceq/traceq/trace"
 )
 
-// A simulation's memory holds 84,000 open connections, which is more than a capture
-// is followed with at once, or a million packets under way.
-const mostBytes, connectionBytes, packetBytes = 128 << 20, 1600, 120
+// A simulation's memory holds 168,000 open connections, or two million packets
+// under way. Only a link that is overloaded throughout comes near that.
+const mostBytes, connectionBytes, packetBytes = 256 << 20, 1600, 120
 
 // The ways in which a simulation is given up.
 var (

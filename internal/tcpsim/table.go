@@ -16,11 +16,12 @@ const (
 	cachedPages = 512
 )
 
-type page[T any] [pageRecords]T
+// A page has pageRecords. As a pointer to an array, each use would first read its start, to check for nil.
+type page[T any] []T
 
 // A table is an array whose start is in memory and whose rest is in a temporary file.
 type table[T any] struct {
-	resident              []*page[T]
+	resident              []page[T]
 	records, mostResident uint32
 	file                  tempfile.File[T]
 }
@@ -28,7 +29,7 @@ type table[T any] struct {
 // grow adds a zero record and returns its number.
 func (t *table[T]) grow() uint32 {
 	if t.records%pageRecords == 0 && t.records < t.mostResident {
-		t.resident = append(t.resident, new(page[T]))
+		t.resident = append(t.resident, make(page[T], pageRecords))
 	}
 	t.records++
 	return t.records - 1
@@ -48,13 +49,13 @@ func (t *table[T]) close() error { return t.file.Close() }
 type pager[T any] struct {
 	table   *table[T]
 	writes  bool
-	pages   []*page[T]
+	pages   []page[T]
 	numbers []uint32
 	err     error
 }
 
 func (t *table[T]) reader(pages int) *pager[T] {
-	return &pager[T]{table: t, pages: make([]*page[T], pages), numbers: make([]uint32, pages)}
+	return &pager[T]{table: t, pages: make([]page[T], pages), numbers: make([]uint32, pages)}
 }
 
 func (t *table[T]) writer() *pager[T] {
@@ -71,20 +72,20 @@ func (p *pager[T]) at(record uint32) *T {
 	return &p.load(record / pageRecords)[record%pageRecords]
 }
 
-func (p *pager[T]) load(number uint32) *page[T] {
+func (p *pager[T]) load(number uint32) page[T] {
 	slot := number % uint32(len(p.pages))
 	switch {
 	case p.pages[slot] == nil:
-		p.pages[slot] = new(page[T])
+		p.pages[slot] = make(page[T], pageRecords)
 	case p.numbers[slot] == number:
 		return p.pages[slot]
 	default:
 		p.store(slot)
 	}
 	p.numbers[slot] = number
-	clear(p.pages[slot][:])
+	clear(p.pages[slot])
 	if p.err == nil {
-		if _, err := p.table.file.ReadAt(p.pages[slot][:], p.offset(slot)); !errors.Is(err, io.EOF) {
+		if _, err := p.table.file.ReadAt(p.pages[slot], p.offset(slot)); !errors.Is(err, io.EOF) {
 			p.err = err
 		}
 	}
@@ -97,7 +98,7 @@ func (p *pager[T]) offset(slot uint32) int64 {
 
 func (p *pager[T]) store(slot uint32) {
 	if p.writes && p.err == nil {
-		_, p.err = p.table.file.WriteAt(p.pages[slot][:], p.offset(slot))
+		_, p.err = p.table.file.WriteAt(p.pages[slot], p.offset(slot))
 	}
 }
 

@@ -1,5 +1,7 @@
 package replay
 
+import "gonum.org/v1/gonum/floats"
+
 // A ledger tallies the packets of an event simulation, in all and by class.
 type ledger struct {
 	all     tally
@@ -31,6 +33,22 @@ func (t *tally) add(segment uint8, wait, stay float64, how fate) {
 	t.wait += wait
 	t.delay[segment] += stay
 	t.delivered[segment]++
+}
+
+// merge adds another ledger's packets, which are in the same unit.
+func (l *ledger) merge(other *ledger) {
+	l.all.merge(&other.all)
+	for i := range l.byClass {
+		l.byClass[i].merge(&other.byClass[i])
+	}
+}
+
+func (t *tally) merge(other *tally) {
+	t.delays.Merge(other.delays)
+	t.wait += other.wait
+	floats.Add(t.delay[:], other.delay[:])
+	floats.Add(t.delivered[:], other.delivered[:])
+	floats.Add(t.lost[:], other.lost[:])
 }
 
 // addClasses gives a result its classes, in order of priority.

@@ -114,9 +114,6 @@ func (p *port) leave(c *channel, q *packet, how fate) {
 			p.data.add(q.segment, q.waited, q.waited, how)
 		}
 	}
-	if p.run.both.all.delays != nil {
-		p.run.both.add(q, q.waited*p.perClock, (c.now-q.arrival)*p.perClock, how)
-	}
 	switch {
 	case q.tag == 0:
 	case how == delivered:

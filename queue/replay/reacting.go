@@ -32,7 +32,6 @@ type reactingRun struct {
 	*Workload
 	senders   *tcpsim.Simulation
 	ports     [2]*port // nil for a link with no limit
-	both      ledger   // in nanoseconds, if there are two ports
 	oneQueue  bool
 	transfers transferTallies
 	perNano   float64 // segments of the batch means
@@ -58,8 +57,8 @@ func newReactingRun(w *Workload, d Duplex, trial int) *reactingRun {
 	if d.Probe {
 		r.prober = newProber(w.store)
 	}
-	if r.ports[reduce.In] != nil && r.ports[reduce.Out] != nil {
-		r.both = newLedger(w.classes.names)
+	if in, out := r.ports[reduce.In], r.ports[reduce.Out]; in != nil && out != nil {
+		out.sim.toLedger = in.sim.rate / out.sim.rate
 	}
 	r.senders = tcpsim.New(w.reduced.Script, opt)
 	return r
@@ -137,7 +136,7 @@ func (r *reactingRun) reaction() Reaction {
 			all[bothLinks].Result, all[bothLinks].Timeline = all[i].Result, all[i].Timeline
 		}
 	}
-	if r.both.all.delays != nil {
+	if r.ports[reduce.In] != nil && r.ports[reduce.Out] != nil {
 		all[bothLinks].Result, all[bothLinks].Timeline = r.pool(&all[reduce.In], &all[reduce.Out])
 	}
 	for i := range all {
@@ -169,9 +168,11 @@ func (r *reactingRun) pool(in, out *Direction) (Result, []Moment) {
 	if out.MaxDelaySeconds > in.MaxDelaySeconds || in.DeliveredPackets == 0 {
 		worse = out
 	}
+	both := r.ports[reduce.In].sim
+	both.merge(&r.ports[reduce.Out].sim.ledger)
 	pooled := Result{
 		LinkRate: in.LinkRate, Utilization: max(in.Utilization, out.Utilization),
-		Outcome:      r.both.all.outcome(nanosPerSecond),
+		Outcome:      both.all.outcome(both.perSecond()),
 		MeanInSystem: in.MeanInSystem + out.MeanInSystem, MaxBacklogBytes: max(in.MaxBacklogBytes, out.MaxBacklogBytes),
 		WorstAtSeconds: worse.WorstAtSeconds,
 	}
@@ -181,7 +182,7 @@ func (r *reactingRun) pool(in, out *Direction) (Result, []Moment) {
 			pooled.Warnings = append(pooled.Warnings, w)
 		}
 	}
-	r.both.addClasses(&pooled, nanosPerSecond)
+	both.addClasses(&pooled, both.perSecond())
 	return pooled, worse.Timeline
 }
 

@@ -21,6 +21,7 @@ const (
 
 // A simulation replays any link, event by event.
 type simulation struct {
+	toLedger      float64 // the ledger's units in one of the clock's, so that two links can share a unit
 	store         *trace.Store
 	load          load // the store, unless senders react
 	link          Link
@@ -54,6 +55,7 @@ func newSimulation(s *trace.Store, link Link) *simulation {
 		overflow: newOverflow(link, s.TempDir()),
 		dealer:   rand.New(rand.NewPCG(link.Seed, 0x73706c6974)),
 		worst:    worst{delay: -1},
+		toLedger: 1,
 	}
 	for i := range sim.channels {
 		c := &sim.channels[i]
@@ -125,7 +127,7 @@ func (sim *simulation) record(c *channel, p *packet, how fate) {
 		sim.probes.add(p.segment, p.waited, stay, how)
 		return
 	}
-	sim.add(p, p.waited, stay, how)
+	sim.add(p, p.waited*sim.toLedger, stay*sim.toLedger, how)
 	if how != blocked {
 		sim.admitted++
 		sim.stay += stay
@@ -144,7 +146,7 @@ func (sim *simulation) record(c *channel, p *packet, how fate) {
 func (sim *simulation) perSecond() float64 { return sim.rate * nanosPerSecond }
 
 func (sim *simulation) result() Result {
-	r := newResult(sim.load, sim.link, sim.all.outcome(sim.perSecond()), sim.worst, 0)
+	r := newResult(sim.load, sim.link, sim.all.outcome(sim.perSecond()*sim.toLedger), sim.worst, 0)
 	r.MeanInSystem = sim.little().MeanInSystem
 	busiest := 0.0
 	for _, c := range sim.channels {
@@ -158,7 +160,7 @@ func (sim *simulation) result() Result {
 	}
 	r.doubt(sim.link, busiest)
 	r.Warnings = append(r.Warnings, oversizeWarning(sim.link, sim.oversize)...)
-	sim.addClasses(&r, sim.perSecond())
+	sim.addClasses(&r, sim.perSecond()*sim.toLedger)
 	return r
 }
 
