@@ -11,7 +11,7 @@ const (
 	// fewestChanges rejects a series that is constant but for a few spikes.
 	fewestChanges = 32
 	// fewestEvents is where packet counts begin to span enough scales for a
-	// verdict of long-range dependence.
+	// verdict of long-range dependence, as do values whose spectrum bends.
 	fewestEvents = 10_000
 	// fewestFrequencies is the least that a slope of the periodogram is fitted to.
 	fewestFrequencies = 8

@@ -91,6 +91,8 @@ func (f *finding) compareModels() {
 		}
 	case f.ci95.Low > 0.5 && f.h > steepH:
 		f.cause = Wandering
+	case f.ci95.Low > 0.5 && !f.plain && f.bandwidth() < leastBandwidth && p.n < fewestEvents:
+		f.cause = ShortBursts // too few frequencies lie below the bend to tell a slope from its shoulder
 	case f.ci95.Low > 0.5:
 		f.verdict = LongRange
 	case f.ci95.High < weakH || c.showsShortMemory(f.ci95.High < flatH):
