@@ -17,11 +17,18 @@ type examiner struct {
 	busiest           string // hosts of the sample, for an error
 }
 
-// examine sets the shapes of a parcel's packets. Parcels must come in order.
-func (e *examiner) examine(p *parcel) {
+// A parcel passes shape, hash and findCopies. The first and the last must get parcels in order.
+func (e *examiner) shape(p *parcel) {
 	p.shapes = sized(p.shapes, p.Len())
-	e.tagger.Examine(p.Batch, p.tuples, p.headers, p.shapes)
+	e.tagger.Shape(p.Lengths, p.tuples, p.headers, p.shapes)
 }
+
+func (e *examiner) hash(p *parcel) {
+	p.hashes = sized(p.hashes, p.Len())
+	e.tagger.Hash(p.tuples, p.headers, p.hashes)
+}
+
+func (e *examiner) findCopies(p *parcel) { e.tagger.FindCopies(p.Times, p.hashes, p.headers, p.shapes) }
 
 // findSides takes the first packets for its sample, without second sightings.
 func (e *examiner) findSides(p *parcel) {

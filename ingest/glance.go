@@ -32,7 +32,9 @@ func (g *glance) add(next packets, e *examiner) {
 	g.next.take(next)
 	g.next.readHeaders(&g.decoder)
 	g.next.readTuples(&g.tuples)
-	e.examine(&g.next)
+	e.shape(&g.next)
+	e.hash(&g.next)
+	e.findCopies(&g.next)
 	e.label(&g.next)
 	g.tagged.Extend(&g.next.Batch, 0, next.Len())
 	g.ended = g.tagged.Len() == glancePackets

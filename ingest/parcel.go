@@ -23,7 +23,8 @@ type parcel struct {
 	tuples  []packet.Tuple  // from which Flows is filled
 	headers []packet.Header // from which Tags and Inbound are
 	shapes  []wire.Shape
-	unread  []int32 // the packets whose tuples are still to be read
+	hashes  []uint64 // by which copies are found
+	unread  []int32  // the packets whose tuples are still to be read
 	syns    []flowtable.SYN
 }
 

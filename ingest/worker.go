@@ -41,11 +41,15 @@ func (w *worker) process(shared *pace) {
 		if parcel.readTuples(&p.tuples); p.columns&trace.Flows != 0 {
 			parcel.numberFlows(p.flows)
 		}
+		if examines {
+			p.examiner.shape(parcel)
+		}
 		p.numbering.pass()
 	}
 	if examines {
+		p.examiner.hash(parcel)
 		p.examining.await(w.number, shared)
-		p.examiner.examine(parcel)
+		p.examiner.findCopies(parcel)
 		p.examining.pass()
 	}
 	p.collecting.await(w.number, shared)

@@ -97,40 +97,39 @@ type duplicates struct {
 	places  [placeClasses]placeTally
 	next    uint16 // the number of the group's first packet
 
-	hashes   [groupSize]uint64
 	suspects [groupSize]suspect
-	// perInterface is for parts that are interfaces, each of which did carry its sighting.
-	perInterface bool
 }
 
-// see notes in each packet's shape whether it is a copy. Each step takes a
-// whole group, so that its reads of memory overlap.
-func (d *duplicates) see(times []int64, tuples []packet.Tuple, headers []packet.Header, shapes []Shape) {
+// FindCopies notes in each packet's shape whether it is a copy, and overwrites the
+// hashes. Each step takes a whole group, so that its reads of memory overlap.
+func (t *Tagger) FindCopies(times []int64, hashes []uint64, headers []packet.Header, shapes []Shape) {
+	d := &t.duplicates
 	for first := 0; first < len(times); first += groupSize {
 		end := min(first+groupSize, len(times))
+		hashes := hashes[first:end]
 		prefetch.Slice(d.ring[d.next:min(int(d.next)+end-first, ringSize)])
-		d.hash(tuples[first:end], headers[first:end])
-		prefetch.At(d.buckets[:], d.hashes[:end-first])
-		d.remember(times[first:end], headers[first:end])
-		suspects := d.suspects[:d.lookUp(headers[first:end])]
+		prefetch.At(d.buckets[:], hashes)
+		d.remember(times[first:end], hashes, headers[first:end])
+		suspects := d.suspects[:d.lookUp(hashes, headers[first:end])]
 		for i := range suspects {
-			d.hashes[i] = uint64(suspects[i].newest())
+			hashes[i] = uint64(suspects[i].newest())
 		}
-		prefetch.At(d.ring[:], d.hashes[:len(suspects)])
+		prefetch.At(d.ring[:], hashes[:len(suspects)])
 		d.judge(suspects, headers[first:end], shapes[first:end])
 		d.next += uint16(end - first)
 	}
 }
 
-// hash sets what all sightings of each packet share: below, its bucket and print,
+// Hash sets what all sightings of each packet share: below, its bucket and print,
 // and above, its check. On a Linux router NAT may change either end, so there the
 // lower half depends on neither, and each has half of the check.
-func (d *duplicates) hash(tuples []packet.Tuple, headers []packet.Header) {
-	headers, hashes := headers[:len(tuples)], d.hashes[:len(tuples)]
+func (t *Tagger) Hash(tuples []packet.Tuple, headers []packet.Header, hashes []uint64) {
+	// Parts that are interfaces did each carry their sighting.
+	headers, hashes, perInterface := headers[:len(tuples)], hashes[:len(tuples)], t.parts.key == byInterface
 	for i := range tuples {
 		t, h := &tuples[i], &headers[i]
 		content := h.Digest
-		if d.perInterface {
+		if perInterface {
 			content += uint64(h.Interface) << 48
 		}
 		source, destination := t.SourceLow^t.SourceHigh, t.DestinationLow^t.DestinationHigh
@@ -147,8 +146,8 @@ func (d *duplicates) hash(tuples []packet.Tuple, headers []packet.Header) {
 }
 
 // remember takes each packet for a new one, until it is judged.
-func (d *duplicates) remember(times []int64, headers []packet.Header) {
-	times, hashes, number := times[:len(headers)], d.hashes[:len(headers)], d.next
+func (d *duplicates) remember(times []int64, hashes []uint64, headers []packet.Header) {
+	times, hashes, number := times[:len(headers)], hashes[:len(headers)], d.next
 	for i := range headers {
 		h, s := &headers[i], &d.ring[number]
 		if number++; h.Digest == 0 || h.Medium == packet.WirelessMedium {
@@ -167,10 +166,10 @@ func (d *duplicates) remember(times []int64, headers []packet.Header) {
 
 // lookUp enters the group's packets in their buckets, and returns how many are suspects.
 // A copy takes the place of its earlier sighting, so that it crowds out none that still waits for its own.
-func (d *duplicates) lookUp(headers []packet.Header) (suspects int) {
+func (d *duplicates) lookUp(hashes []uint64, headers []packet.Header) (suspects int) {
 	const ones, tops = 0x0001_0001_0001_0001, 0x8000_8000_8000_8000
 	number := d.next
-	for i, hash := range d.hashes[:len(headers)] {
+	for i, hash := range hashes[:len(headers)] {
 		b, print := &d.buckets[hash%buckets], uint64(uint32(hash)>>16)
 		differs := b.prints ^ print*ones
 		matches := (differs - ones) &^ differs & tops

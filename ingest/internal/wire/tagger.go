@@ -62,7 +62,8 @@ type tagKey struct {
 	shape Shape
 }
 
-// A Tagger takes the packets of a trace in the order of its files. It serves one goroutine.
+// A Tagger takes packets through Shape, Hash, FindCopies and Number. Those may run side
+// by side, but each except Hash must get the packets in the order of the files.
 type Tagger struct {
 	parts      namer
 	duplicates duplicates
@@ -80,15 +81,13 @@ type Tagger struct {
 // NewTagger returns a tagger for parts by the given key. Any other word than
 // those of [Keys] names no parts.
 func NewTagger(by string) *Tagger {
-	t := &Tagger{parts: newNamer(by), keys: []tagKey{{}}, numbers: map[tagKey]uint32{{}: 0}}
-	t.duplicates.perInterface = t.parts.key == byInterface
-	return t
+	return &Tagger{parts: newNamer(by), keys: []tagKey{{}}, numbers: map[tagKey]uint32{{}: 0}}
 }
 
-// Examine sets the shapes of the packets of b.
-func (t *Tagger) Examine(b trace.Batch, tuples []packet.Tuple, headers []packet.Header, shapes []Shape) {
+// Shape sets the shapes of packets, but for which are copies.
+func (t *Tagger) Shape(lengths []uint32, tuples []packet.Tuple, headers []packet.Header, shapes []Shape) {
 	headers = headers[:len(shapes)]
-	for i, length := range b.Lengths[:len(shapes)] {
+	for i, length := range lengths[:len(shapes)] {
 		h := &headers[i]
 		onLink := int64(length) + int64(h.Added)
 		shapes[i] = Shape{added: h.Added}
@@ -101,7 +100,6 @@ func (t *Tagger) Examine(b trace.Batch, tuples []packet.Tuple, headers []packet.
 			t.segment(onLink, &tuples[i], h, &shapes[i])
 		}
 	}
-	t.duplicates.see(b.Times[:len(shapes)], tuples, headers, shapes)
 }
 
 // segment notes a SYN's MSS, and how a packet that is too long for a frame was cut.
