@@ -7,7 +7,10 @@ import "math"
 type Counts [buckets]uint64
 
 // A value is counted at so many Bits of it, from Shift upwards.
-const Bits, Shift = bucketBits, shift
+const (
+	Bits  = bucketBits
+	Shift = shift
+)
 
 // Add counts one value.
 func (c *Counts) Add(value float64) { c[math.Float64bits(value)>>shift%buckets]++ }
