@@ -59,8 +59,8 @@ func inputFlagSet(opt *ingest.Options) *pflag.FlagSet {
 	flags.Var(wholeBytesFlag(&opt.Length, 1, longestPacket), "length",
 		"one length for every packet of a trace that has only times (1000B)")
 	flags.Var(wholeBytesFlag(&opt.MemoryBudget, 1<<20, 1<<50), "memory",
-		"keep this much of the trace in memory and the rest on disk (default 96MiB, or half with TCP headers, "+
-			"or 16MiB for replay --senders tcp)")
+		"keep this much of the trace in memory and the rest on disk (default 96MiB; half with TCP headers, "+
+			"but 80MiB for tcp and 16MiB for replay --senders tcp)")
 	flags.StringVar(&opt.TempDir, "temp-dir", "", "the `FOLDER` for what exceeds --memory (default: the system's)")
 	return flags
 }
