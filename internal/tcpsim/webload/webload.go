@@ -49,6 +49,20 @@ func Key(flow uint32) trace.FlowKey {
 	return key
 }
 
+// SpreadServers gives each connection of an IPv4 capture a server of its own, as on the
+// Internet. The server has the lower port.
+func SpreadServers(s *trace.Store) {
+	keys := s.Source().Flows.Keys
+	for i := 1; i < len(keys); i++ {
+		client, server := &keys[i].Source, &keys[i].Destination
+		if client.Port() < server.Port() {
+			client, server = server, client
+		}
+		address := [4]byte{100, client.Addr().As4()[3], byte(client.Port() >> 8), byte(client.Port())}
+		*server = netip.AddrPortFrom(netip.AddrFrom4(address), server.Port())
+	}
+}
+
 // Web describes connections that start at random and fetch a few responses of
 // Pareto sizes, with exponential pauses between.
 type Web struct {

@@ -2,6 +2,7 @@ package study
 
 import (
 	"encoding/csv"
+	"errors"
 	"flag"
 	"fmt"
 	"maps"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/traceq/traceq/analysis"
 	"github.com/traceq/traceq/ingest"
+	"github.com/traceq/traceq/internal/tcpsim/webload"
 	"github.com/traceq/traceq/internal/tools/testenv"
 	"github.com/traceq/traceq/measure/tcp"
 	"github.com/traceq/traceq/queue/predict"
@@ -199,6 +201,33 @@ func TestSendersPredictFromAShallowBuffer(t *testing.T) {
 			t.Logf("%-28s predicted / real: mean transfer %.2f, p95 %.2f", to.name, mean, p95)
 			limits := sendersLimits[to.link.Congestion]
 			if !(max(mean, 1/mean) <= limits[3] && max(p95, 1/p95) <= limits[4]) {
+				t.Errorf("%s is not predicted from %s", to.name, from.name)
+			}
+		}
+	}
+}
+
+// On the Internet most servers are met once, and in a congested capture few of them find the queue empty.
+func TestSendersPredictFromServersThatAreMetOnce(t *testing.T) {
+	runs := sendersRuns(t)
+	for _, from := range runs {
+		for _, to := range runs {
+			if !sendersPredicts(from, to) || from.link.In.Rate > to.link.In.Rate {
+				continue
+			}
+			s := sendersCapture(t, from.capture)
+			webload.SpreadServers(s)
+			w, err := replay.Reduce(t.Context(), s)
+			if err != nil {
+				t.Fatal(err)
+			}
+			r, err := w.Run(t.Context(), to.link)
+			if err = errors.Join(err, w.Close()); err != nil {
+				t.Fatal(err)
+			}
+			mean := r.Both.Transfers.MeanSeconds / to.truth[3]
+			t.Logf("%-28s predicted / real: mean transfer %.2f", to.name, mean)
+			if !(max(mean, 1/mean) <= sendersLimits[to.link.Congestion][3]) {
 				t.Errorf("%s is not predicted from %s", to.name, from.name)
 			}
 		}

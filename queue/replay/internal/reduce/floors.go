@@ -16,17 +16,23 @@ type floors struct {
 	keys    []trace.FlowKey
 	legs    []leg
 	numbers map[netip.Addr]uint32
-	hosts   []int64 // by number, from 1
+	hosts   []int64        // by number, from 1
+	queues  [2]sharedQueue // by link
 }
 
 type leg struct {
 	host   uint32
 	prompt bool
 	tick   int64 // the coarsest that its host's timestamps allow; 0 if not known
+	record
 }
 
+// least returns the lesser of two round trips, where 0 is unknown.
+func least(a, b int64) int64 { return min(cmp.Or(a, b), cmp.Or(b, a)) }
+
 func newFloors(tracker *connection.Tracker, keys []trace.FlowKey) floors {
-	return floors{tracker, keys, make([]leg, len(tracker.Legs)), map[netip.Addr]uint32{}, make([]int64, 1)}
+	return floors{tracker: tracker, keys: keys, legs: make([]leg, len(tracker.Legs)), numbers: map[netip.Addr]uint32{},
+		hosts: make([]int64, 1)}
 }
 
 // meet finds the host of an end that has a flow.
@@ -49,18 +55,21 @@ func (f *floors) join(other *floors) {
 	own := make([]uint32, len(other.hosts))
 	for host, number := range other.numbers {
 		own[number] = f.number(host)
-		ours, theirs := &f.hosts[own[number]], other.hosts[number]
-		*ours = min(cmp.Or(*ours, theirs), cmp.Or(theirs, *ours))
+		f.hosts[own[number]] = least(f.hosts[own[number]], other.hosts[number])
 	}
 	for i, l := range other.legs {
 		f.legs[i].host, f.legs[i].prompt = cmp.Or(f.legs[i].host, own[l.host]), f.legs[i].prompt || l.prompt
+		f.legs[i].join(&l.record)
+	}
+	for link := range f.queues {
+		f.queues[link].add(other.queues[link].changes)
 	}
 }
 
 func (f *floors) sample(leg uint32, p *connection.Packet) {
 	l := &f.legs[leg]
 	l.prompt = l.prompt || p.Prompt
-	f.hosts[l.host] = min(cmp.Or(f.hosts[l.host], p.RoundTrip), p.RoundTrip)
+	f.hosts[l.host] = least(f.hosts[l.host], p.RoundTrip)
 }
 
 // floor returns 0 if it is not known.

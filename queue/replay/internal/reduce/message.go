@@ -39,9 +39,9 @@ type writer struct {
 	header, shortest    uint32
 	dataClass, ackClass uint8
 
-	answer answer
-	window window
-	hold   hold
+	answer, quickest answer
+	window           window
+	hold             hold
 }
 
 // A mark is when a stream's bytes up to an offset had passed.

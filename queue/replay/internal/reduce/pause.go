@@ -38,6 +38,19 @@ func (l *leg) sinceAnswer(a *answer, s *trace.Segment, now int64) (elapsed, doub
 	return ticks * l.tick, l.tick + (now-a.at)/clockDrift
 }
 
+// noteAnswer takes a prompt one. The quickest is replaced only by data that was held no longer.
+func (w *writer) noteAnswer(l *leg, roundTrip int64, s *trace.Segment, now int64) {
+	w.answer = answer{now - roundTrip, now, s.Timestamp, s.Flags&trace.HasTimestamps != 0}
+	if !w.quickest.stamped {
+		w.quickest = w.answer
+	} else if s.Payload > 0 {
+		elapsed, doubt := l.sinceAnswer(&w.quickest, s, now)
+		if drift := doubt - l.tick; doubt > 0 && w.answer.askedAt-w.quickest.askedAt >= elapsed-drift {
+			w.quickest = w.answer
+		}
+	}
+}
+
 // pause returns how long a host took to answer what passed at a given time.
 // The gap also holds the leg's round trip and any queueing on it. Queueing on
 // the way back does not show in the host's own clock, and that on the way

@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/traceq/traceq/internal/connection"
@@ -96,10 +97,10 @@ func run(ctx context.Context, s *trace.Store, shares int) (Result, error) {
 	err := connection.Deal(ctx, s, trace.Lengths|trace.Marks|trace.Classes, team, count,
 		func(share int, h *hand) { reducers[share].follow(&h.Batch) })
 	result, first := Result{Reacts: make([]bool, len(flows))}, reducers[0]
-	for _, r := range reducers {
+	for _, r := range reducers[1:] {
 		first.join(&r.floors)
-		result.HasTCP = result.HasTCP || r.tracker.Connections > 0
 	}
+	result.HasTCP = slices.ContainsFunc(reducers, func(r *reducer) bool { return r.tracker.Connections > 0 })
 	script, joinErr := tcpsim.Join(s.TempDir(), scripts, func(c *tcpsim.Connection) bool {
 		return first.settle(c, bytes, &result)
 	})
@@ -146,7 +147,9 @@ func (r *reducer) add(p *connection.Packet, b *trace.Batch, i int) {
 	if p.RoundTrip > 0 {
 		r.sample(end.Leg, p)
 	}
+	queue := &r.queues[linkOf(c, p.From)]
 	if p.Prompt {
+		r.await(queue, timing{leg: end.Leg, at: now, roundTrip: p.RoundTrip})
 		queueing, roundTrip := p.RoundTrip-r.floor(end.Leg), r.roundTrip(c)
 		for i := range v.writers { // either one's data crosses this leg
 			v.writers[i].hold.sample(now, p.From, queueing, roundTrip)
@@ -154,6 +157,9 @@ func (r *reducer) add(p *connection.Packet, b *trace.Batch, i int) {
 	}
 	switch p.Kind {
 	case connection.New:
+		if len(queue.waiting) > 0 {
+			r.witness(queue, end.Leg, &w.quickest, s, now)
+		}
 		r.write(v, p, s, now)
 	case connection.Refill, connection.Repeat:
 		w.hold.lose(now, r.roundTrip(c))
@@ -164,9 +170,17 @@ func (r *reducer) add(p *connection.Packet, b *trace.Batch, i int) {
 	if end.Finished && !w.closed {
 		r.finish(v, p, s, now)
 	}
-	if p.Prompt {
-		w.answer = answer{now - p.RoundTrip, now, s.Timestamp, s.Flags&trace.HasTimestamps != 0}
+	if queue.lastAt = now; p.Prompt {
+		w.noteAnswer(&r.legs[end.Leg], p.RoundTrip, s, now)
 	}
+}
+
+// linkOf returns the link that an end's packets cross.
+func linkOf(c *connection.Connection, from connection.Role) uint8 {
+	if c.Ends[from.Peer()&1].Inbound {
+		return Out
+	}
+	return In
 }
 
 // endExchange makes a transfer of a request and its response.
@@ -198,12 +212,10 @@ func (r *reducer) close(c *connection.Connection) {
 		described.Ends[i] = tcpsim.End{
 			Flow: end.Flow, MSS: mss, Header: max(w.header, r.overhead), Window: w.window.limit(&peer.window),
 			Spacing: w.hold.spacing(mss, legs), DataClass: w.dataClass, AckClass: w.ackClass,
+			Link: linkOf(c, connection.Role(i)),
 		}
 		if w.shortest != math.MaxUint32 {
 			described.Ends[i].Shortest = w.shortest
-		}
-		if !end.Inbound && c.Ends[1-i].Inbound {
-			described.Ends[i].Link = Out
 		}
 	}
 	r.timeOneWay(v, c)
@@ -229,7 +241,7 @@ func (r *reducer) settle(c *tcpsim.Connection, bytes []uint64, result *Result) b
 		if f.broken || !f.hasData || r.floor(f.leg) == 0 {
 			return false
 		}
-		c.Ends[i].RoundTrip = time.Duration(r.floor(f.leg))
+		c.Ends[i].RoundTrip = time.Duration(r.unqueued(f.leg, r.queues[c.Ends[i].Link].trust(&r.legs[f.leg])))
 	}
 	for _, end := range c.Ends {
 		if !result.Reacts[end.Flow] {
