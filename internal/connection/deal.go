@@ -10,10 +10,14 @@ import (
 
 const (
 	// MostShares is how many trackers divide a long trace's connections, at any number of cores.
-	MostShares = 4
+	// More are slower on two cores, and the reading sets the pace on many.
+	MostShares = 2
 	// longTrace is the packets from which that saves more time than it takes.
 	longTrace = 1 << 20
 )
+
+// Apart ends a share's state, so that the next share's is not on a cache line that it writes.
+type Apart [128]byte
 
 // Shares returns how many trackers a trace is worth.
 func Shares(s *trace.Store) int {
@@ -29,8 +33,8 @@ type Team struct {
 	ShareOf  []uint8 // by flow: the index of its tracker, or len(Trackers) for none
 }
 
-// NewTeam returns so many trackers, a power of two up to [MostShares], for a store
-// with the given flows. They pass over flows that the table does not list.
+// NewTeam returns so many trackers, up to [MostShares], for a store with the
+// given flows. They pass over flows that the table does not list.
 func NewTeam(table *trace.FlowTable, shares int) Team {
 	var keys []trace.FlowKey
 	if table != nil {
@@ -67,7 +71,7 @@ type Hand[Note any] struct {
 func Deal[Note any](ctx context.Context, s *trace.Store, columns trace.Columns, t Team,
 	survey func(trace.Batch, []*Hand[Note]), follow func(share int, h *Hand[Note]),
 ) error {
-	const handsEach = 3
+	const handsEach = 6
 	var group sync.WaitGroup
 	var full, free [MostShares]chan *Hand[Note]
 	for i, tracker := range t.Trackers {

@@ -52,6 +52,7 @@ type Tracker struct {
 	ended    *Connection
 	flights  flights
 	packet   Packet
+	_        Apart
 }
 
 // Add takes packet i of a batch that has [Columns]. It returns nil if that is

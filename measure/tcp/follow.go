@@ -19,6 +19,7 @@ type follower struct {
 	number  uint8
 	bins    [2][]dataBin
 	tally
+	_ connection.Apart
 }
 
 // A dataBin is the part of a [Bin] that a follower counts.

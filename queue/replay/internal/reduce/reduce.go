@@ -55,6 +55,7 @@ type reducer struct {
 	script *tcpsim.Script
 	open   []*conversation // by slot
 	flows  []flow          // shared; each reducer writes those of its own connections
+	_      connection.Apart
 }
 
 type flow struct {
