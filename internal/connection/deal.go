@@ -88,15 +88,16 @@ func Deal[Note any](ctx context.Context, s *trace.Store, columns trace.Columns, 
 			tracker.Close()
 		})
 	}
-	hands, indices := make([]*Hand[Note], len(t.Trackers)), new([MostShares + 1][]int32)
+	hands := make([]*Hand[Note], len(t.Trackers))
+	var indices []int32
 	err := s.Walk(ctx, Columns|columns, func(b trace.Batch) error {
 		for i := range hands {
 			hands[i] = <-free[i]
 		}
 		survey(b, hands)
-		sizes := t.divide(b.Flows, indices)
 		for i, h := range hands {
-			h.Batch = b.Pick(indices[i][:sizes[i]], h.Batch)
+			indices = t.packetsOf(uint8(i), b.Flows, indices)
+			h.Batch = b.Pick(indices, h.Batch)
 			full[i] <- h
 		}
 		return nil
@@ -113,15 +114,16 @@ func Deal[Note any](ctx context.Context, s *trace.Store, columns trace.Columns, 
 	return err
 }
 
-// divide lists each share's packets, and returns how many it has.
-func (t Team) divide(flows []uint32, indices *[MostShares + 1][]int32) (sizes [MostShares + 1]int32) {
-	for i := range indices {
-		indices[i] = slices.Grow(indices[i][:0], len(flows))[:len(flows)]
-	}
+// packetsOf lists a share's packets. It writes every index, since a branch would be mispredicted.
+func (t Team) packetsOf(share uint8, flows []uint32, room []int32) []int32 {
+	room, count := slices.Grow(room[:0], len(flows))[:len(flows)], 0
 	for i, flow := range flows {
-		share := t.ShareOf[flow]
-		indices[share][sizes[share]] = int32(i)
-		sizes[share]++
+		room[count] = int32(i)
+		next := count + 1
+		if t.ShareOf[flow] != share {
+			next = count
+		}
+		count = next
 	}
-	return sizes
+	return room[:count]
 }

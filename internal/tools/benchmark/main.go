@@ -31,8 +31,8 @@ type bench struct {
 func main() {
 	var b bench
 	flag.IntVar(&b.packets, "packets", 10_000_000, "the size of the traces")
-	flag.IntVar(&b.rounds, "rounds", 5, "how many times each command runs at most; the best time counts")
-	flag.DurationVar(&b.patience, "patience", 10*time.Second, "repeat a command only until it has run this long")
+	flag.IntVar(&b.rounds, "rounds", 10, "how many times each command runs at most; the best time counts")
+	flag.DurationVar(&b.patience, "patience", 40*time.Second, "repeat a command only until it has run this long")
 	flag.StringVar(&b.python, "python", "python3", "a Python that has numpy")
 	dir := flag.String("dir", "", "keep the inputs in this folder, and use those already there")
 	only := flag.String("only", "", `run only the rows that match this regular expression, such as "speed: .*TCP"; `+
