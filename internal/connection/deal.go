@@ -5,19 +5,17 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
 const (
 	// MostShares is how many trackers divide a long trace's connections, at any number of cores.
-	// More are slower on two cores, and the reading sets the pace on many.
+	// More are slower on two cores.
 	MostShares = 2
 	// longTrace is the packets from which that saves more time than it takes.
 	longTrace = 1 << 20
 )
-
-// Apart ends a share's state, so that the next share's is not on a cache line that it writes.
-type Apart [128]byte
 
 // Shares returns how many trackers a trace is worth.
 func Shares(s *trace.Store) int {
@@ -89,14 +87,19 @@ func Deal[Note any](ctx context.Context, s *trace.Store, columns trace.Columns, 
 		})
 	}
 	hands := make([]*Hand[Note], len(t.Trackers))
+	var shares []uint8 // by packet
 	var indices []int32
 	err := s.Walk(ctx, Columns|columns, func(b trace.Batch) error {
 		for i := range hands {
 			hands[i] = <-free[i]
 		}
 		survey(b, hands)
+		shares = slices.Grow(shares[:0], len(b.Flows))[:len(b.Flows)]
+		for i, flow := range b.Flows {
+			shares[i] = t.ShareOf[flow]
+		}
 		for i, h := range hands {
-			indices = t.packetsOf(uint8(i), b.Flows, indices)
+			indices = column.IndicesOf(shares, uint8(i), indices)
 			h.Batch = b.Pick(indices, h.Batch)
 			full[i] <- h
 		}
@@ -112,18 +115,4 @@ func Deal[Note any](ctx context.Context, s *trace.Store, columns trace.Columns, 
 		}
 	}
 	return err
-}
-
-// packetsOf lists a share's packets. It writes every index, since a branch would be mispredicted.
-func (t Team) packetsOf(share uint8, flows []uint32, room []int32) []int32 {
-	room, count := slices.Grow(room[:0], len(flows))[:len(flows)], 0
-	for i, flow := range flows {
-		room[count] = int32(i)
-		next := count + 1
-		if t.ShareOf[flow] != share {
-			next = count
-		}
-		count = next
-	}
-	return room[:count]
 }

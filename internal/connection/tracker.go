@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/traceq/traceq/internal/prefetch"
 	"github.com/traceq/traceq/trace"
 )
@@ -52,7 +54,7 @@ type Tracker struct {
 	ended    *Connection
 	flights  flights
 	packet   Packet
-	_        Apart
+	_        cpu.CacheLinePad // from the next share's state
 }
 
 // Add takes packet i of a batch that has [Columns]. It returns nil if that is

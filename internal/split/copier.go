@@ -2,8 +2,8 @@ package split
 
 import (
 	"context"
-	"slices"
 
+	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/trace"
 )
 
@@ -112,13 +112,7 @@ func distribute(to []int32, targets []target, first int32) {
 		}
 		return
 	}
-	picked, n := slices.Grow(targets[0].picked, len(to))[:len(to)], 0
-	for i, place := range to { // without a branch, for a mix of directions to mislead
-		if picked[n] = int32(i); place == first {
-			n++
-		}
-	}
-	targets[0].picked = picked[:n]
+	targets[0].picked = column.IndicesOf(to, first, targets[0].picked)
 }
 
 // give appends the picked packets of b to the target.

@@ -3,6 +3,8 @@ package tcp
 import (
 	"slices"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/traceq/traceq/internal/connection"
 	"github.com/traceq/traceq/trace"
 )
@@ -19,7 +21,7 @@ type follower struct {
 	number  uint8
 	bins    [2][]dataBin
 	tally
-	_ connection.Apart
+	_ cpu.CacheLinePad // from the next share's state
 }
 
 // A dataBin is the part of a [Bin] that a follower counts.

@@ -5,6 +5,7 @@ package column
 
 import (
 	"bytes"
+	"slices"
 	"unsafe"
 
 	"golang.org/x/sys/cpu"
@@ -165,6 +166,18 @@ func SumWhere(values []uint32, flags []bool) (sum uint64) {
 		sum += uint64(flag) * uint64(values[i])
 	}
 	return sum
+}
+
+// IndicesOf lists where the values equal want, in the memory of room. It writes
+// every index, since a branch would be mispredicted.
+func IndicesOf[T comparable](values []T, want T, room []int32) []int32 {
+	indices, n := slices.Grow(room[:0], len(values))[:len(values)], 0
+	for i, value := range values {
+		if indices[n] = int32(i); value == want {
+			n++
+		}
+	}
+	return indices[:n]
 }
 
 // Zeros is make, for a large table that is read before it is written. A fresh page

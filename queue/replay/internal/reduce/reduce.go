@@ -13,6 +13,8 @@ import (
 	"slices"
 	"time"
 
+	"golang.org/x/sys/cpu"
+
 	"github.com/traceq/traceq/internal/connection"
 	"github.com/traceq/traceq/internal/stats/column"
 	"github.com/traceq/traceq/internal/tcpsim"
@@ -53,9 +55,9 @@ type reducer struct {
 	origin   int64
 	floors
 	script *tcpsim.Script
-	open   []*conversation // by slot
-	flows  []flow          // shared; each reducer writes those of its own connections
-	_      connection.Apart
+	open   []*conversation  // by slot
+	flows  []flow           // shared; each reducer writes those of its own connections
+	_      cpu.CacheLinePad // from the next share's state
 }
 
 type flow struct {
